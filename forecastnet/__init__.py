@@ -1,0 +1,63 @@
+"""Forecast electricity demand months ahead.
+
+Each name is imported on first use, so `import forecastnet` loads neither torch nor pandas.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from forecastnet.errors import ForecastnetError
+from forecastnet.version import __version__
+
+if TYPE_CHECKING:
+    from forecastnet.evaluation.analysis import analyze
+    from forecastnet.evaluation.backtesting import backtest
+    from forecastnet.evaluation.scoring import score
+    from forecastnet.evaluation.search import tune
+    from forecastnet.forecaster import Forecaster, forecast, load
+    from forecastnet.io.reader import read
+    from forecastnet.report.figures import plot
+    from forecastnet.training.finetuning import finetune
+    from forecastnet.training.scratch import train
+
+__all__ = [
+    "Forecaster",
+    "ForecastnetError",
+    "__version__",
+    "analyze",
+    "backtest",
+    "finetune",
+    "forecast",
+    "load",
+    "plot",
+    "read",
+    "score",
+    "train",
+    "tune",
+]
+
+_HOMES = {
+    "Forecaster": "forecaster",
+    "analyze": "evaluation.analysis",
+    "backtest": "evaluation.backtesting",
+    "finetune": "training.finetuning",
+    "forecast": "forecaster",
+    "load": "forecaster",
+    "plot": "report.figures",
+    "read": "io.reader",
+    "score": "evaluation.scoring",
+    "train": "training.scratch",
+    "tune": "evaluation.search",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("nn", "optim"):
+        return import_module(f"forecastnet.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'forecastnet' has no attribute {name!r}")
+    return getattr(import_module(f"forecastnet.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""The checked panel, its calendars and its windows. Only `windows` imports torch."""

@@ -1,0 +1,1 @@
+"""Backtests, scores, option search and data analysis."""
