@@ -1,0 +1,1 @@
+"""The protocols, peers and tables behind `scripts/benchmark.py`."""
