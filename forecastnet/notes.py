@@ -12,6 +12,7 @@ from contextvars import ContextVar
 _logger = logging.getLogger("forecastnet")
 _logger.addHandler(logging.NullHandler())
 _listeners: ContextVar[tuple[Callable[[str], None], ...]] = ContextVar("listeners", default=())
+_gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
 _muted: ContextVar[bool] = ContextVar("muted", default=False)
 
 
@@ -36,9 +37,12 @@ def collect_notes(on_note: Callable[[str], None] | None = None) -> Iterator[list
                 on_note(text)
 
     token = _listeners.set((*_listeners.get(), keep))
+    outer = _gathered.get()
+    _gathered.set(notes if outer is None else outer)
     try:
         yield notes
     finally:
+        _gathered.set(outer)
         _listeners.reset(token)
 
 
@@ -50,6 +54,11 @@ def muted_notes() -> Iterator[None]:
         yield
     finally:
         _muted.reset(token)
+
+
+def notes_so_far() -> list[str]:
+    """What the outermost `collect_notes` has gathered, for a report to repeat."""
+    return list(_gathered.get() or ())
 
 
 def listing(items: Sequence[object], limit: int = 5, total: int | None = None) -> str:

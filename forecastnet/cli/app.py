@@ -1,0 +1,66 @@
+"""The `forecastnet` program: its commands, and how it ends."""
+
+import gc
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from forecastnet.cli import backtest, convert, finetune, forecast, info, train
+from forecastnet.cli.output import say
+from forecastnet.errors import ForecastnetError
+from forecastnet.notes import collect_notes
+from forecastnet.progress import show_progress
+from forecastnet.version import __version__
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (
+    forecast.forecast,
+    finetune.finetune,
+    backtest.backtest,
+    train.train,
+    convert.convert,
+    info.info,
+):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def program(
+    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
+) -> None:
+    """Forecast electricity demand months ahead.
+
+    \b
+    Example:
+      forecastnet forecast examples/monthly.csv --report forecast.html
+    """
+    if version or context.invoked_subcommand is None:
+        typer.echo(__version__ if version else context.get_help())
+        raise typer.Exit
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command and give its exit code: 2 for bad input, with one message."""
+    try:
+        with collect_notes(lambda text: say(f"Note: {text}")), show_progress():
+            app(arguments, prog_name="forecastnet")
+    except ForecastnetError as error:
+        say(f"Error: {error}")
+        return 2
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return 0
+
+
+def main() -> None:
+    # Importing torch makes a million long-lived objects, which the default threshold scans again and again.
+    gc.set_threshold(200_000)
+    code = run(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # and the interpreter would scan them once more on its way out
+    sys.exit(code)

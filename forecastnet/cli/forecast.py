@@ -1,0 +1,46 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from forecastnet.cli import flags
+from forecastnet.cli.output import check_outputs, emit, say
+from forecastnet.cli.source import Source, reads_files
+
+
+@reads_files
+def forecast(
+    source: Source,
+    checkpoint: flags.Checkpoint = None,
+    horizon: flags.Horizon = None,
+    level: flags.Level = None,
+    country: flags.Country = None,
+    holidays: flags.Holidays = None,
+    exclude: flags.Exclude = None,
+    future: Annotated[Path | None, Option(metavar="FILE", help="Temperatures or holidays for the horizon.")] = None,
+    components: Annotated[bool, Option("--components", help="Add the parts that sum to yhat.")] = False,
+    total: Annotated[bool, Option("--total", help="Sum a daily forecast to calendar months.")] = False,
+    output: flags.Output = None,
+    report: flags.Report = None,
+    seed: Annotated[int, Option("--seed", help="Has no effect: a forecast draws nothing at random.")] = 0,
+) -> None:
+    """Forecast each series, with intervals.
+
+    \b
+    Example:
+      forecastnet forecast examples/daily.csv --country ES --total
+    """
+    source.protect(output, report)
+    check_outputs(output, report)
+    panel = source.panel(country, holidays, exclude, future)
+
+    from forecastnet.forecaster import checkpoint_for, predict_panel
+    from forecastnet.prediction.tables import checked_levels
+
+    model, levels = checkpoint_for(panel, checkpoint), checked_levels(level or flags.DEFAULT_LEVELS)
+    emit(predict_panel(model, panel, horizon, levels, components, total).rows, output)
+    if report is not None:
+        from forecastnet.report.forecast_page import write_forecast_report
+
+        write_forecast_report(report, source.name, panel, model, checkpoint, horizon, levels)
+        say(f"Wrote the report {report}.")

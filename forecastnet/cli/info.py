@@ -1,0 +1,16 @@
+import json
+from typing import Annotated
+
+from typer import Argument
+
+
+def info(checkpoint: Annotated[str, Argument(metavar="CHECKPOINT", help="monthly, daily or a path.")]) -> None:
+    """Say what a checkpoint is and what it was trained on, as JSON.
+
+    \b
+    Example:
+      forecastnet info monthly
+    """
+    from forecastnet.checkpoint import describe, read_checkpoint
+
+    print(json.dumps(describe(read_checkpoint(checkpoint)), indent=2))

@@ -1,0 +1,31 @@
+"""Model options from `--config` and `--set`."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from forecastnet.errors import ForecastnetError
+
+
+def gather_options(config: Path | None, settings: list[str] | None) -> tuple[str | None, dict[str, Any]]:
+    """The model that the file names, if it does, and the options; `--set` overrides the file.
+
+    The file holds `model = "name"` and options, either beside it or in a table `[options]`.
+    """
+    options: dict[str, Any] = {}
+    if config is not None:
+        try:
+            options = tomllib.loads(config.read_text(encoding="utf-8-sig"))
+        except (OSError, ValueError) as error:
+            raise ForecastnetError(
+                f"Cannot read {config} as TOML: {error}. `forecastnet tune` writes such a file."
+            ) from None
+        if isinstance(options.get("options"), dict):
+            options |= options.pop("options")
+    model = options.pop("model", None)
+    for setting in settings or ():
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise ForecastnetError(f"--set takes KEY=VALUE, such as units=4, not '{setting}'.")
+        options[key.strip()] = value.strip()
+    return model, options

@@ -1,0 +1,84 @@
+"""The input files and the reading options, which every command that reads takes alike."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from forecastnet.errors import ForecastnetError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from forecastnet.data.panel import Panel
+
+
+@dataclasses.dataclass(frozen=True)
+class Source:
+    files: Annotated[list[str], Argument(metavar="FILE...", help="The history; - for standard input.")]
+    sheet: Annotated[str | None, Option(help="The workbook's sheet to read.")] = None
+    time_col: Annotated[str | None, Option(metavar="NAME", help="The column of dates.")] = None
+    value_col: Annotated[str | None, Option(metavar="NAME", help="The column of demand.")] = None
+    id_col: Annotated[str | None, Option(metavar="NAME", help="The column that names the series.")] = None
+    freq: Annotated[str | None, Option(metavar="daily|monthly", help="Combine finer readings to this.")] = None
+    aggregate: Annotated[str | None, Option(metavar="sum|energy|mean|max", help="How to combine them.")] = None
+    dayfirst: Annotated[bool | None, Option("--dayfirst/--monthfirst", help="How to read 01/02/2020.")] = None
+    decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None
+    encoding: Annotated[str | None, Option(help="The text encoding, such as cp1252.")] = None
+    timezone: Annotated[str | None, Option(help="The zone of the local day, such as Europe/Madrid.")] = None
+
+    @property
+    def name(self) -> str:
+        """For titles: the files' names without their folders."""
+        return ", ".join(Path(file).name for file in self.files)
+
+    def table(self) -> "DataFrame":
+        from forecastnet.io.reader import read
+
+        options = dataclasses.asdict(self)
+        files = options.pop("files")
+        return read(files[0] if len(files) == 1 else files, **options)
+
+    def panel(
+        self, country: str | None, holidays: Path | None, exclude: list[str] | None, future: Path | None = None
+    ) -> "Panel":
+        from forecastnet.data.checking import build_panel
+        from forecastnet.data.countries import check_country
+        from forecastnet.io.extras import read_future, read_holidays
+
+        check_country(country or "")
+        table = self.table()
+        # Side files come from the same desk as the history, so they share its date and number style.
+        style: dict[str, Any] = {"dayfirst": self.dayfirst}
+        own_holidays = None if holidays is None else read_holidays(holidays, **style)
+        expected = None if future is None else read_future(future, decimal=self.decimal, **style)
+        return build_panel(table, country, own_holidays, expected, exclude)
+
+    def protect(self, *destinations: Path | None) -> None:
+        """Refuse to write over an input, or twice to one place."""
+        taken = {Path(file).resolve() for file in self.files}
+        for destination in filter(None, destinations):
+            if destination.resolve() in taken:
+                raise ForecastnetError(
+                    f"{destination} is already an input or output of this command. Choose another name."
+                )
+            taken.add(destination.resolve())
+
+
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of `Source` in place of the command's first parameter."""
+    shared = inspect.signature(Source).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*own, *shared.values())]
+
+    @functools.wraps(command)
+    def with_source(**arguments: Any) -> None:
+        command(Source(**{name: arguments.pop(name) for name in shared}), **arguments)
+
+    with_source.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_source.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_source

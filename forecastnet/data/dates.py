@@ -1,0 +1,64 @@
+"""Dates and spans as users give them in options: 2020, 2020-03, 2020-03-15, 2020-03:2020-06."""
+
+import datetime
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from forecastnet.errors import ForecastnetError
+
+Date = str | int | datetime.date | np.datetime64
+Span = str | tuple[Date, Date]
+
+_ISO_DATE = re.compile(r"(\d{4}(?:-\d\d){0,2})(?:[T ]\d\d:\d\d.*)?")
+
+
+def day_span(date: Date, option: str) -> tuple[int, int]:
+    """The first and last day number of a year, a month or a day."""
+    match = _ISO_DATE.fullmatch(str(date).strip())
+    try:
+        period = np.datetime64(match[1] if match else "not a date")
+    except ValueError:
+        raise ForecastnetError(f"{option}: '{date}' is not a date. Write it as 2020-03 or 2020-03-15.") from None
+    first, following = np.array([period, period + 1]).astype("datetime64[D]").astype(np.int64)
+    return int(first), int(following) - 1
+
+
+def excluded_spans(exclude: Span | Iterable[Span] | None) -> list[tuple[int, int]]:
+    """First and last day numbers of one span or several, each 'FROM:TO', one date or a pair of dates."""
+    if exclude is None:
+        return []
+    is_pair = (
+        isinstance(exclude, tuple)
+        and len(exclude) == 2
+        and not any(isinstance(end, tuple | list) or (isinstance(end, str) and ":" in end) for end in exclude)
+    )
+    spans = []
+    for span in [exclude] if isinstance(exclude, str) or is_pair else exclude:
+        ends: list = span.split(":") if isinstance(span, str) else list(span)
+        if len(ends) not in (1, 2):
+            raise ForecastnetError(f"exclude: '{span}' is not a span. Write it as 2020-03:2020-06.")
+        first, last = day_span(ends[0], "exclude")[0], day_span(ends[-1], "exclude")[1]
+        if last < first:
+            raise ForecastnetError(f"exclude: '{span}' ends before it begins. Put the earlier date first.")
+        spans.append((first, last))
+    return spans
+
+
+def weekday(days: np.ndarray) -> np.ndarray:
+    """Monday is 0; day number 0 was a Thursday."""
+    return (days + 3) % 7
+
+
+def years_of(days: np.ndarray) -> np.ndarray:
+    return np.asarray(days).astype("datetime64[D]").astype("datetime64[Y]").astype(np.int64) + 1970
+
+
+def easter_days(years: np.ndarray, orthodox: bool = False) -> np.ndarray:
+    """The day number of Easter Sunday in each year."""
+    from dateutil.easter import EASTER_ORTHODOX, EASTER_WESTERN, easter
+
+    distinct, position = np.unique(years, return_inverse=True)
+    sundays = [easter(int(year), EASTER_ORTHODOX if orthodox else EASTER_WESTERN) for year in distinct]
+    return np.array(sundays, dtype="datetime64[D]").astype(np.int64)[position]

@@ -1,0 +1,128 @@
+"""Padded tensors for a batch of (series, origin) pairs: all that a model may know at each origin."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import torch
+from numpy.lib.stride_tricks import sliding_window_view
+from torch import Tensor
+
+from forecastnet.data.calendars import Calendars, build_calendars
+from forecastnet.data.frequency import Frequency
+from forecastnet.data.panel import Panel
+
+HOLIDAY_MARGIN = 7  # days of calendar beyond the horizon, so that its last day knows what follows
+_CELLS_PER_BATCH = 400_000  # keeps a batch's tensors in the processor's cache
+
+
+@dataclass(frozen=True)
+class Windows:
+    """The last column of `past_target` is the period before `origin`; nothing later is in here."""
+
+    frequency: Frequency
+    past_target: Tensor  # [batch, context] float64; 0 in gaps and in the padding on the left
+    past_observed: Tensor  # [batch, context] bool
+    origin: Tensor  # [batch] first period to forecast: months or days since 1970-01-01
+    horizon: int
+    temperature: Tensor | None = None  # [batch, context + horizon] °C, NaN where unknown
+    calendars: Calendars | None = None  # present for models that set `uses_calendar`
+    calendar_row: np.ndarray | None = None  # [batch]
+
+    @property
+    def context(self) -> int:
+        return self.past_target.shape[1]
+
+    def periods(self) -> Tensor:
+        """[batch, context + horizon] the period of each column."""
+        return self.origin[:, None] + torch.arange(-self.context, self.horizon)
+
+    def holidays(self) -> Tensor:
+        """[batch, context + horizon + HOLIDAY_MARGIN] 0, or a number that stands for the holiday's name."""
+        calendars, rows = self._calendars()
+        return self._cut(calendars.holiday, rows, calendars.first_day, HOLIDAY_MARGIN).long()
+
+    def days_from_easter(self) -> Tensor:
+        """[batch, context + horizon], negative before Easter Sunday."""
+        calendars, rows = self._calendars()
+        return self._cut(calendars.days_from_easter, calendars.orthodox[rows].astype(int), calendars.first_day)
+
+    def weekend(self) -> Tensor:
+        """[batch, 7] from Monday."""
+        calendars, rows = self._calendars()
+        return torch.from_numpy(calendars.weekend[rows])
+
+    def month_shares(self) -> list[Tensor]:
+        """Three of [batch, context + horizon]; see `Calendars.month_shares`."""
+        calendars, rows = self._calendars()
+        first = int(self.frequency.periods(np.array([calendars.first_day]))[0])
+        return [self._cut(shares, rows, first) for shares in calendars.month_shares]
+
+    def month_lengths(self) -> Tensor:
+        """[batch, context + horizon] days in each month."""
+        first = int(self.origin.min()) - self.context
+        starts = self.frequency.first_days(np.arange(first, int(self.origin.max()) + self.horizon + 1))
+        return self._cut(np.diff(starts).astype(np.float32)[None], np.zeros(len(self.origin), dtype=int), first)
+
+    def _calendars(self) -> tuple[Calendars, np.ndarray]:
+        if self.calendars is None or self.calendar_row is None:
+            raise RuntimeError("These windows have no calendar: the model must set `uses_calendar`.")
+        return self.calendars, self.calendar_row
+
+    def _cut(self, table: np.ndarray, rows: np.ndarray, first: int, margin: int = 0) -> Tensor:
+        views = sliding_window_view(table, self.context + self.horizon + margin, axis=1)
+        return torch.from_numpy(views[rows, self.origin.numpy() - self.context - first])
+
+
+@dataclass(frozen=True)
+class WindowSet:
+    """Windows that are cut from a panel a batch at a time, so that memory stays bounded."""
+
+    panel: Panel
+    series: np.ndarray  # [window]
+    origin: np.ndarray  # [window]
+    context: int
+    horizon: int
+    calendars: Calendars | None = None
+
+    def __len__(self) -> int:
+        return len(self.series)
+
+    def with_calendars(self) -> "WindowSet":
+        first_days = self.panel.frequency.first_days
+        first = int(first_days(self.origin.min() - self.context))
+        last = int(first_days(self.origin.max() + self.horizon)) + HOLIDAY_MARGIN
+        return replace(self, calendars=build_calendars(self.panel, self.series, first, last))
+
+    @property
+    def batch_size(self) -> int:
+        return max(1, _CELLS_PER_BATCH // (self.context + self.horizon))
+
+    def parts(self) -> Iterator[slice]:
+        return (slice(first, first + self.batch_size) for first in range(0, len(self), self.batch_size))
+
+    def cut(self, part: slice = slice(None)) -> Windows:
+        panel, series, origin = self.panel, self.series[part], self.origin[part]
+        past = panel.target.window(series, origin - self.context, self.context)
+        missing = np.isnan(past)
+        np.putmask(past, missing, 0.0)
+        temperature = None
+        if panel.temperature is not None:
+            degrees = panel.temperature.window(series, origin - self.context, self.context + self.horizon)
+            expected = panel.expected_temperature
+            degrees[:, self.context :] = expected.window(series, origin, self.horizon) if expected else np.nan
+            temperature = torch.from_numpy(degrees)
+        return Windows(
+            frequency=panel.frequency,
+            past_target=torch.from_numpy(past),
+            past_observed=torch.from_numpy(~missing),
+            origin=torch.tensor(origin),
+            horizon=self.horizon,
+            temperature=temperature,
+            calendars=self.calendars,
+            calendar_row=self.calendars.row[series] if self.calendars else None,
+        )
+
+    def future_target(self, part: slice = slice(None)) -> np.ndarray:
+        """[window, horizon] what came after each origin, NaN where unknown: for losses and scores only."""
+        return self.panel.target.window(self.series[part], self.origin[part], self.horizon)

@@ -1,0 +1,46 @@
+"""Whatever the caller passes as a history, as a checked panel."""
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
+
+from forecastnet.data.checking import build_panel
+from forecastnet.data.countries import check_country
+from forecastnet.data.dates import Span
+from forecastnet.data.panel import Panel
+
+History = pd.DataFrame | pd.Series | str | os.PathLike[str]
+Holidays = pd.DataFrame | str | os.PathLike[str] | Sequence[Any]
+Exclude = Span | Iterable[Span]
+
+
+def to_panel(
+    history: History,
+    country: str | None = None,
+    holidays: Holidays | None = None,
+    future: History | None = None,
+    exclude: Exclude | None = None,
+) -> Panel:
+    """A frame that is the table already goes straight in; anything else goes through the reader."""
+    if country is not None:
+        check_country(str(country).strip())
+    if not _is_table(history):
+        from forecastnet.io.reader import read
+
+        history = read(history)
+    if holidays is not None or future is not None:
+        from forecastnet.io.extras import read_future, read_holidays
+
+        holidays = None if holidays is None else read_holidays(holidays)
+        future = None if future is None else read_future(future)
+    return build_panel(history, country, holidays, future, exclude)
+
+
+def _is_table(history: History) -> bool:
+    if not isinstance(history, pd.DataFrame) or not history.columns.is_unique:
+        return False
+    known = {"ds", "y"} <= set(history.columns)
+    return known and is_datetime64_any_dtype(history["ds"]) and is_numeric_dtype(history["y"])

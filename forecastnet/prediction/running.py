@@ -1,0 +1,57 @@
+"""Run a model over windows, a batch at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from forecastnet.data.windows import Windows, WindowSet
+from forecastnet.models.base import COMPONENTS, Model
+from forecastnet.progress import track
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Forecasts from a set of windows; arrays are [window, horizon] unless noted."""
+
+    windows: WindowSet
+    point: np.ndarray
+    below: np.ndarray  # the spread that calibration multiplies
+    above: np.ndarray
+    floor: np.ndarray  # [window, 1]: 0 where the history is never negative, else -inf
+    components: dict[str, np.ndarray]
+
+
+def run_model(model: Model, windows: WindowSet, components: bool = False) -> Paths:
+    point, below, above = np.empty((3, len(windows), windows.horizon))
+    floor = np.empty((len(windows), 1))
+    parts = {name: np.zeros_like(point) for name in COMPONENTS if components}
+    for part in track(windows.parts(), "Forecasting", -(-len(windows) // windows.batch_size)):
+        batch = windows.cut(part)
+        with torch.no_grad():
+            prediction = model(batch)
+        floor[part, 0] = np.where(batch.past_target.amin(1).numpy() < 0, -np.inf, 0.0)
+        point[part] = np.maximum(prediction.point.numpy(), floor[part])
+        if prediction.below is None or prediction.above is None:
+            below[part] = above[part] = _noise_level(batch).numpy()
+        else:
+            below[part], above[part] = prediction.below.numpy(), prediction.above.numpy()
+        for name in parts.keys() & prediction.components.keys():
+            parts[name][part] = prediction.components[name].numpy()
+    if components:
+        # The correction also takes up the floor, so that the parts always sum to the forecast.
+        parts["correction"] += point - sum(parts.values())
+    return Paths(windows, point, below, above, floor, parts)
+
+
+def _noise_level(windows: Windows) -> Tensor:
+    """[batch, 1] mean absolute change from one season to the next, over the last five years or year."""
+    season = windows.frequency.season
+    span = min(windows.context, 61 * season if season == 7 else 6 * season)
+    values, observed = windows.past_target[:, -span:], windows.past_observed[:, -span:]
+    paired = observed[:, season:] & observed[:, :-season]
+    changes = ((values[:, season:] - values[:, :-season]).abs() * paired).sum(1, keepdim=True)
+    size = values.abs().sum(1, keepdim=True) / observed.sum(1, keepdim=True).clamp(min=1)
+    # One imagined change of 4% keeps a history with few pairs from claiming certainty.
+    return (changes + 0.04 * size) / (paired.sum(1, keepdim=True) + 1)

@@ -1,0 +1,87 @@
+"""Forecast paths as the rows that users get."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from forecastnet.errors import ForecastnetError
+from forecastnet.notes import listing, note
+from forecastnet.prediction.calibration import Calibration, values_needed
+from forecastnet.prediction.running import Paths
+from forecastnet.prediction.selection import MAX_NAMED_SERIES
+
+Levels = float | Iterable[float] | None
+
+
+def checked_levels(level: Levels) -> list[float]:
+    try:
+        given = (
+            [] if level is None else level if isinstance(level, Iterable) and not isinstance(level, str) else [level]
+        )
+        levels = sorted({float(item) for item in given})
+    except (TypeError, ValueError):
+        levels = [np.nan]
+    if not all(1 <= item < 100 for item in levels):
+        raise ForecastnetError(f"A level is a percentage from 1 to below 100, such as 80 or 95; got {level}.")
+    return levels
+
+
+def bound_names(level: float) -> tuple[str, str]:
+    return f"yhat-lo-{level:.10g}", f"yhat-hi-{level:.10g}"
+
+
+def note_uncalibrated(calibration: Calibration, levels: list[float]) -> None:
+    for level in levels:
+        if not calibration.supports(level):
+            note(
+                f"Too little history to calibrate the {level:.10g}% interval: it takes {values_needed(level)} "
+                f"held-out values and this model had {calibration.count}. Its width is extrapolated."
+            )
+
+
+def wanted_steps(paths: Paths, steps: np.ndarray) -> np.ndarray:
+    """[window, horizon] the first `steps` of each window, but none of a window that the model failed on."""
+    wanted = np.arange(paths.windows.horizon) < steps[:, None]
+    failed = (wanted & ~np.isfinite(paths.point + paths.below + paths.above)).any(1)
+    if failed.any():
+        names = listing(paths.windows.panel.ids[np.unique(paths.windows.series[failed])], MAX_NAMED_SERIES)
+        reason = f"The model gave no finite forecast for {names}. Look for extreme values, or try another model."
+        if failed.all():
+            raise ForecastnetError(reason)
+        note(f"Skipped. {reason}")
+    return wanted & ~failed[:, None]
+
+
+def forecast_rows(paths: Paths, wanted: np.ndarray, calibration: Calibration, levels: list[float]) -> pd.DataFrame:
+    """unique_id, ds, yhat, two bounds per level, and the components if they were asked for."""
+    windows = paths.windows
+    window, step = np.nonzero(wanted)
+    series = windows.series[window]
+    columns = {
+        "unique_id": windows.panel.ids.array.take(series),
+        "ds": windows.panel.dates(series, windows.origin[window] + step),
+        "yhat": paths.point[wanted],
+    }
+    for level in levels:
+        multiplier = calibration.multiplier(level, windows.horizon)
+        low, high = bound_names(level)
+        columns[low] = np.maximum(paths.point - multiplier * paths.below, paths.floor)[wanted]
+        columns[high] = (paths.point + multiplier * paths.above)[wanted]
+    columns |= {name: values[wanted] for name, values in paths.components.items()}
+    return pd.DataFrame(columns, copy=False)
+
+
+def backtest_rows(
+    paths: Paths, steps: np.ndarray, calibration: Calibration, levels: list[float], model: str
+) -> pd.DataFrame:
+    """Forecast rows that have an actual value, with `model`, `cutoff` (the last date seen) and `y`."""
+    windows = paths.windows
+    actual = windows.future_target()
+    wanted = wanted_steps(paths, steps) & ~np.isnan(actual)
+    rows = forecast_rows(paths, wanted, calibration, levels)
+    window = np.nonzero(wanted)[0]
+    rows.insert(2, "model", model)
+    rows.insert(3, "cutoff", windows.panel.dates(windows.series, windows.origin - 1)[window])
+    rows.insert(4, "y", actual[wanted])
+    return rows

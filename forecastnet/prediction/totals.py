@@ -1,0 +1,67 @@
+"""Sums of forecasts, with intervals that respect how their errors move together."""
+
+import numpy as np
+import pandas as pd
+
+from forecastnet.data.frequency import Frequency
+from forecastnet.errors import ForecastnetError
+from forecastnet.notes import listing, note
+from forecastnet.prediction.calibration import Calibration
+from forecastnet.prediction.running import Paths
+from forecastnet.prediction.tables import bound_names
+
+
+def summed(paths: Paths, included: np.ndarray, calibration: Calibration, levels: list[float]) -> pd.DataFrame:
+    """One row per window: yhat, bounds and components of the sum over its `included` steps."""
+    horizon = paths.windows.horizon
+    correlation = calibration.correlation_matrix(horizon)
+
+    def half_width(spread: np.ndarray, level: float) -> np.ndarray:
+        widths = np.where(included, spread, 0) * calibration.multiplier(level, horizon)
+        return np.sqrt(((widths @ correlation) * widths).sum(1))
+
+    total = paths.point.sum(1, where=included)
+    columns = {"yhat": total}
+    for level in levels:
+        low, high = bound_names(level)
+        columns[low] = np.maximum(total - half_width(paths.below, level), paths.floor[:, 0])
+        columns[high] = total + half_width(paths.above, level)
+    columns |= {name: values.sum(1, where=included) for name, values in paths.components.items()}
+    return pd.DataFrame(columns)
+
+
+def month_totals(paths: Paths, wanted: np.ndarray, calibration: Calibration, levels: list[float]) -> pd.DataFrame:
+    """Each calendar month's energy from a daily forecast.
+
+    Days of the first month that are past count with their actual values, which column `actual` gives.
+    """
+    windows, months = paths.windows, Frequency.MONTHLY
+    month_of_step = months.periods(windows.origin[:, None] + np.arange(windows.horizon))
+    first_days = months.first_days(month_of_step[:, 0])
+    elapsed = np.arange(31) < (windows.origin - first_days)[:, None]
+    so_far = windows.panel.target.window(windows.series, first_days, 31).sum(1, where=elapsed)  # NaN with a gap
+    tables, dropped = [], []
+    for ahead in range(int((month_of_step[:, -1] - month_of_step[:, 0]).max()) + 1):
+        month = month_of_step[:, 0] + ahead
+        included = wanted & (month_of_step == month[:, None])
+        actual = so_far if ahead == 0 else np.zeros_like(so_far)
+        table = summed(paths, included, calibration, levels)
+        for name in ["yhat", *(name for level in levels for name in bound_names(level))]:
+            table[name] += actual
+        table["actual"] = actual
+        table.insert(0, "unique_id", windows.panel.ids.array.take(windows.series))
+        table.insert(1, "ds", months.first_days(month).astype("datetime64[D]").astype("datetime64[us]"))
+        whole = (windows.origin + wanted.sum(1) >= months.first_days(month + 1)) & ~np.isnan(actual)
+        tables.append(table[whole & included.any(1)])
+        dropped.append(table[~whole & included.any(1)])
+    totals, partial = pd.concat(tables).sort_index(kind="stable"), pd.concat(dropped)
+    if len(partial):
+        places = [f"'{row.unique_id}' {row.ds:%Y-%m}" for row in partial.head(5).itertuples()]
+        reason = (
+            f"No total for {listing(places, total=len(partial))}: the history has a gap in that month, "
+            "or the horizon ends before the month does."
+        )
+        if totals.empty:
+            raise ForecastnetError(f"{reason} Leave --horizon out, or make it longer.")
+        note(reason)
+    return totals.reset_index(drop=True)

@@ -1,0 +1,74 @@
+"""Sliding windows, detrended by the model's own code."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import torch
+from lightning.pytorch import LightningDataModule
+
+from forecastnet.data.panel import Panel
+from forecastnet.data.windows import WindowSet
+from forecastnet.models.base import Examples, Model, Plan
+from forecastnet.prediction.selection import origins_between, sample_pairs, usable, window_set
+from forecastnet.progress import track
+
+STEPS_PER_EPOCH = 50  # an epoch is only the unit in which an interrupted run resumes
+
+
+def training_windows(model: Model, plan: Plan, panel: Panel, seed: int) -> WindowSet | None:
+    """Windows with a value to learn from after their origin; None if there are none."""
+    if plan.horizon == 0:
+        series, origin = np.arange(len(panel)), panel.end
+        keep = usable(model, panel, series, origin)
+    else:
+        series, origin = origins_between(panel.start + model.min_history, panel.end)
+        keep = usable(model, panel, series, origin) & (panel.target.count(series, origin, origin + plan.horizon) > 0)
+    series, origin = sample_pairs(series[keep], origin[keep], plan.max_examples, seed)
+    return window_set(model, panel, series, origin, plan.horizon) if len(series) else None
+
+
+class DemandDataModule(LightningDataModule):
+    """Turns windows into the model's examples once, then serves seeded batches of them."""
+
+    def __init__(self, model: Model, plan: Plan, windows: Sequence[WindowSet], seed: int) -> None:
+        super().__init__()
+        self.batch_size = plan.batch_size
+        self.seed = seed
+        parts = [(source, part) for source in windows for part in source.parts()]
+        with torch.no_grad():
+            batches = [
+                model.examples(source.cut(part), torch.from_numpy(source.future_target(part)))
+                for source, part in track(parts, "Preparing windows", len(parts))
+            ]
+        self.examples: Examples = {key: torch.cat([batch.pop(key) for batch in batches]) for key in list(batches[0])}
+
+    def __len__(self) -> int:
+        return len(next(iter(self.examples.values())))
+
+    def train_dataloader(self) -> "_Epochs":
+        return _Epochs(self)
+
+    def epoch(self) -> Iterator[Examples]:
+        """Batches depend on the seed, epoch and process alone, so a resumed run draws the same ones."""
+        assert self.trainer is not None
+        generator = np.random.default_rng([self.seed, self.trainer.current_epoch, self.trainer.global_rank])
+        for _ in range(STEPS_PER_EPOCH):
+            if self.batch_size is None or self.batch_size >= len(self):
+                yield self.examples
+            else:
+                share = max(self.batch_size // self.trainer.world_size, 1)
+                chosen = torch.from_numpy(generator.integers(len(self), size=share))
+                yield {key: values.index_select(0, chosen) for key, values in self.examples.items()}
+
+
+class _Epochs:
+    """An iterable that Lightning can start again for each epoch."""
+
+    def __init__(self, data: DemandDataModule) -> None:
+        self.data = data
+
+    def __len__(self) -> int:
+        return STEPS_PER_EPOCH
+
+    def __iter__(self) -> Iterator[Examples]:
+        return self.data.epoch()

@@ -1,0 +1,26 @@
+"""What a checkpoint records about its data: sizes and dates, never names or values."""
+
+from typing import Any
+
+import numpy as np
+
+from forecastnet.data.panel import Panel
+from forecastnet.version import __version__
+
+
+def describe_run(panel: Panel, seed: int) -> dict[str, Any]:
+    first, stop = panel.span()
+    return {
+        "series": int((panel.target.length > 0).sum()),
+        "values": int((~np.isnan(panel.target.flat)).sum()),
+        "first": panel.frequency.label(first),
+        "last": panel.frequency.label(stop - 1),
+        "seed": int(seed),
+        "version": __version__,
+    }
+
+
+def last_date_seen(provenance: dict[str, Any]) -> str:
+    """The latest period in the training or fine-tuning data, as ISO text."""
+    runs = [provenance.get("training", {}), *provenance.get("finetuning", [])]
+    return max(run.get("last", "") for run in runs)

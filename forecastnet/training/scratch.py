@@ -1,0 +1,125 @@
+"""Training a model from scratch."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from forecastnet.checkpoint import Checkpoint
+from forecastnet.data.dates import Date, day_span
+from forecastnet.data.frequency import Frequency
+from forecastnet.data.panel import Panel
+from forecastnet.errors import ForecastnetError
+from forecastnet.forecaster import Forecaster
+from forecastnet.models.base import Model
+from forecastnet.models.registry import build_model
+from forecastnet.notes import counted, muted_notes
+from forecastnet.prediction.calibration import Calibration
+from forecastnet.prediction.holdout import held_out_start, held_out_windows
+from forecastnet.prediction.inputs import Exclude, History, Holidays, to_panel
+from forecastnet.prediction.running import run_model
+from forecastnet.prediction.selection import report_unusable
+from forecastnet.training.hardware import Hardware
+from forecastnet.training.provenance import describe_run
+
+_HELD_OUT_PERIODS = {Frequency.MONTHLY: 60, Frequency.DAILY: 365}
+_MAX_HELD_OUT_WINDOWS = 4000
+
+
+def train(
+    history: History,
+    model: str | None = None,
+    *,
+    seed: int = 0,
+    until: Date | None = None,
+    country: str | None = None,
+    holidays: Holidays | None = None,
+    exclude: Exclude | None = None,
+    resume: str | os.PathLike[str] | None = None,
+    accelerator: str = "cpu",
+    devices: int | str = 1,
+    strategy: str = "auto",
+    **options: Any,
+) -> Forecaster:
+    """Train a model from scratch on one series or many.
+
+    A first fit without the latest stretch measures the errors that the intervals are made from; the
+    model that is returned is then fitted on everything.
+
+    Args:
+        history: the table, or anything that `read` accepts.
+        model: its name; by default 'monthly' or 'daily', as the history is.
+        seed: fixes the starting weights and the batches.
+        until: the last date to use.
+        country, holidays, exclude: as in `Forecaster.predict`.
+        resume: a folder in which to keep progress. A run that finds its own progress there goes on
+            from it; a finished run removes it.
+        accelerator, devices, strategy: passed to Lightning's Trainer.
+        **options: the model's options.
+    """
+    panel = up_to(to_panel(history, country, holidays, exclude=exclude), until)
+    hardware = Hardware(accelerator, devices, strategy)
+    folder = None if resume is None else Path(resume)
+    return Forecaster(train_panel(panel, model or str(panel.frequency), options, seed, hardware, folder))
+
+
+def up_to(panel: Panel, until: Date | None) -> Panel:
+    """The panel without anything after `until`."""
+    if until is None:
+        return panel
+    cut = panel.before(int(panel.frequency.periods(np.array([day_span(until, "until")[1]]))[0]) + 1)
+    if not cut.target.length.any():
+        first = panel.frequency.label(panel.span()[0])
+        raise ForecastnetError(f"until: the history begins in {first}, after {until}. Give a later date.")
+    return cut
+
+
+def train_panel(
+    panel: Panel,
+    name: str,
+    options: Mapping[str, Any],
+    seed: int = 0,
+    hardware: Hardware | None = None,
+    progress_folder: Path | None = None,
+    calibrate: bool = True,
+) -> Checkpoint:
+    """Train on a panel. Without `calibrate` the first fit is skipped and the intervals mean little."""
+    model = build_model(name, options, panel.frequency, seed)
+    report_unusable(model, name, panel, np.arange(len(panel)), panel.end)
+
+    def fitted(model: Model, data: Panel, stage: str) -> bool:
+        plan = model.plan(tuning=False)
+        if plan.method == "nothing":
+            return True
+        from forecastnet.training.fitting import fit_panel  # Lightning takes seconds to import
+
+        progress_file = progress_folder and progress_folder / f"{stage}.ckpt"
+        return fit_panel(model, plan, data, seed, hardware or Hardware(), progress_file)
+
+    calibration = Calibration.assumed()
+    if calibrate:
+        with muted_notes():
+            trial = build_model(name, options, panel.frequency, seed)
+            start = held_out_start(trial, panel, _HELD_OUT_PERIODS[panel.frequency])
+            held_out = held_out_windows(trial, panel, start, _MAX_HELD_OUT_WINDOWS)
+            if held_out is not None and fitted(trial, panel.before(start), "held-out"):
+                calibration = Calibration.fit([run_model(trial, held_out)])
+    if not fitted(model, panel, "final"):
+        raise ForecastnetError(
+            f"Too short: training the {name} model needs more than "
+            f"{counted(model.min_history, panel.frequency.unit)} in a row, and no series has them. "
+            f"Give a longer history, or use the pretrained '{panel.frequency}' model."
+        )
+    if progress_folder is not None:
+        discard_progress(progress_folder)
+    return Checkpoint(name, model, calibration, {"training": describe_run(panel, seed)})
+
+
+def discard_progress(folder: Path) -> None:
+    """Remove a run's progress files, and the folder if nothing else is in it."""
+    for stage in ("held-out", "final"):
+        (folder / f"{stage}.ckpt").unlink(missing_ok=True)
+    if folder.is_dir() and not any(folder.iterdir()):
+        folder.rmdir()
