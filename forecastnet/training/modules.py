@@ -42,17 +42,19 @@ class ClosedFormFit(Fit):
 
 
 class LeastSquaresFit(Fit):
-    """Steps of an optimizer whose closure returns residuals, until the plan's error goal is met."""
+    """Steps of an optimizer whose closure returns residuals, until the goal is met or the error stops falling."""
 
     def __init__(self, model: Model, plan: Plan) -> None:
         super().__init__(model, plan)
         self.automatic_optimization = False
+        self.last_error = math.inf
 
     def training_step(self, batch: Examples) -> None:
         optimizer: Any = self.optimizers()
-        error = optimizer.step(closure=lambda: self.model.residuals(batch))
-        if float(error) <= self.plan.goal:
+        error = float(optimizer.step(closure=lambda: self.model.residuals(batch)))
+        if error <= self.plan.goal or error == self.last_error:
             self.trainer.should_stop = True
+        self.last_error = error
 
 
 class GradientFit(Fit):
