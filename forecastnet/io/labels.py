@@ -1,0 +1,84 @@
+"""Text columns as the table holds them: series names, countries and holidays."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from forecastnet.io.grid import PADDING
+from forecastnet.io.words import NO, YES, fold
+from forecastnet.notes import note
+
+ONLY_SERIES = "y"  # the name of a series that came without one
+FLAG = "1"  # a holiday without a name
+_DAY_MICROSECONDS = 86_400_000_000
+
+# A spreadsheet runs CSV text that begins with one of these signs, unless an apostrophe comes first.
+# Text that already has such apostrophes gets one more, so that reading can always take one off.
+_FORMULA = re.compile(r"'*(?![-+]?[\d.]+$)[-=+@\t\r]")
+
+
+def defuse(text: str) -> str:
+    """Text that is safe to open from a CSV file."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def labels(texts: Sequence[str | None], codes: np.ndarray, *, from_csv: bool) -> pd.Categorical:
+    """Each row's text, with empty text missing; the categories are sorted."""
+    cleaned = [unicodedata.normalize("NFC", text or "").strip(PADDING) for text in texts]
+    if from_csv:
+        cleaned = [text[1:] if text[:1] == "'" and _FORMULA.match(text) else text for text in cleaned]
+    positions, categories = pd.factorize(pd.Index([text or None for text in cleaned], dtype=str), sort=True)
+    return pd.Categorical.from_codes(positions.astype(np.int32)[codes], categories, validate=False)
+
+
+def holiday_labels(texts: Sequence[str | None], codes: np.ndarray, *, from_csv: bool) -> pd.Categorical:
+    """Each row's holiday: its name, FLAG for any kind of yes, and missing for any kind of no."""
+
+    def meaning(text: str) -> str:
+        folded = re.sub(r"[.,]0+$", "", fold(text.strip()))
+        return "" if folded in NO or folded == "0" else FLAG if folded in YES or folded == FLAG else text
+
+    return labels([meaning(text or "") for text in texts], codes, from_csv=from_csv)
+
+
+def merge_lookalikes(rows: pd.DataFrame, place: str) -> pd.DataFrame:
+    """Join series whose names differ only in case, width or a last full stop, if they never share a time."""
+    names = rows["unique_id"].cat.categories
+    keys = pd.Series([unicodedata.normalize("NFKC", name).casefold().rstrip(".") for name in names.tolist()])
+    if keys.is_unique:
+        return rows
+    codes = rows["unique_id"].cat.codes.to_numpy()
+    target, sizes = np.arange(len(names)), np.bincount(codes, minlength=len(names))
+    alike = rows[keys.duplicated(keep=False).to_numpy()[codes]]
+    for _, group in alike.groupby(keys.to_numpy()[alike["unique_id"].cat.codes]):
+        if not group.duplicated([name for name in ("day", "second") if name in group]).any():
+            members = np.unique(group["unique_id"].cat.codes)
+            target[members] = members[sizes[members].argmax()]
+            spellings = " and ".join(map(repr, names[members]))
+            note(f"{place}: {spellings} were read as one series, {names[target[members[0]]]!r}.")
+    merged = pd.Categorical.from_codes(target[codes], names).remove_unused_categories()
+    return rows.assign(unique_id=merged)
+
+
+def public_columns(rows: pd.DataFrame) -> pd.DataFrame:
+    """The table as callers get it: text as text, days as timestamps, and holidays without names as 0 and 1."""
+    table: dict[str, Any] = {}
+    for name in ("unique_id", "day", "y", "country", "holiday", "temperature"):
+        if name not in rows:
+            continue
+        values = rows[name].array
+        if name == "day":
+            table["ds"] = (values.to_numpy() * _DAY_MICROSECONDS).view("datetime64[us]")
+        elif name == "holiday" and set(values.categories) <= {FLAG}:
+            table[name] = (values.codes >= 0).astype(np.int64)
+        elif isinstance(values, pd.Categorical):
+            names = pa.array(values.categories.tolist(), pa.large_string())
+            table[name] = pd.array(names.take(pa.array(values.codes, mask=values.codes < 0)), dtype=str)
+        else:
+            table[name] = values.to_numpy(copy=True)  # never a view of the caller's frame
+    return pd.DataFrame(table, copy=False)
