@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from forecastnet.cli import backtest, convert, finetune, forecast, info, train
+from forecastnet.cli import analyze, backtest, convert, finetune, forecast, info, train, tune
 from forecastnet.cli.output import say
 from forecastnet.errors import ForecastnetError
 from forecastnet.notes import collect_notes
@@ -20,6 +20,8 @@ for command in (
     finetune.finetune,
     backtest.backtest,
     train.train,
+    tune.tune,
+    analyze.analyze,
     convert.convert,
     info.info,
 ):

@@ -41,7 +41,7 @@ def score(
         raise ForecastnetError("score takes a frame with distinct column names, such as `backtest` returns.")
     forecast, actual = _numbers(runs, "yhat"), _numbers(runs, "y")
     actual = actual.masked_fill(forecast.isnan(), torch.nan)
-    names = [] if by is None else list(by) if isinstance(by, list | tuple) else [by]
+    names: list = [] if by is None else list(by) if isinstance(by, list | tuple) else [by]
     table, groups = _grouped(runs, [name for name in dict.fromkeys(names) if name != "model"])
     p90, p95 = measures.error_percentiles(forecast, actual, (90, 95), groups)
     columns = {

@@ -1,0 +1,69 @@
+"use strict";
+
+const PAPER_WIDTH = 680; // pixels, as in page.css
+const template = { layout: JSON.parse(document.getElementById("chart-style").textContent) };
+const touch = matchMedia("(pointer: coarse)").matches;
+const config = {
+  displaylogo: false,
+  displayModeBar: touch ? false : "hover",
+  modeBarButtons: [["autoScale2d", "resetScale2d", "toImage"]],
+  showTips: false,
+};
+const charts = (root = document) => [...root.querySelectorAll(".chart")];
+let printing = false;
+
+function draw(root) {
+  for (const chart of charts(root)) {
+    const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+    // On a touch screen, a drag must scroll the page rather than zoom the chart.
+    const own = { template, dragmode: touch ? false : "zoom", width: chart.clientWidth, height: chart.clientHeight };
+    Plotly.newPlot(chart, data, { ...layout, ...own }, config);
+  }
+}
+
+function fit() {
+  for (const chart of charts()) {
+    const size = { width: printing ? PAPER_WIDTH : chart.clientWidth, height: chart.clientHeight };
+    if (size.width !== chart.layout.width || size.height !== chart.layout.height) Plotly.relayout(chart, size);
+  }
+}
+
+// Only the chosen series is in the document; the others wait in templates, so hundreds open quickly.
+function setUpPicker(picker) {
+  const view = document.getElementById("series");
+  const [previous, next] = ["previous", "next"].map((id) => document.getElementById(id));
+  const links = [...document.querySelectorAll("[data-series]")];
+
+  function show(index) {
+    picker.selectedIndex = index;
+    previous.disabled = index === 0;
+    next.disabled = index === picker.length - 1;
+    links.forEach((link, row) => link.closest("tr").classList.toggle("emphasised", row === index));
+    charts(view).forEach((chart) => Plotly.purge(chart));
+    view.replaceChildren(document.getElementById(`series-${index}`).content.cloneNode(true));
+    draw(view);
+  }
+
+  picker.addEventListener("change", () => show(picker.selectedIndex));
+  previous.addEventListener("click", () => show(picker.selectedIndex - 1));
+  next.addEventListener("click", () => show(picker.selectedIndex + 1));
+  links.forEach((link, row) =>
+    link.addEventListener("click", () => {
+      show(row);
+      document.getElementById("chosen").scrollIntoView();
+    }),
+  );
+  show(0);
+}
+
+draw(document);
+const picker = document.getElementById("picker");
+if (picker) setUpPicker(picker);
+
+new ResizeObserver(fit).observe(document.querySelector("main"));
+for (const [event, state] of [["beforeprint", true], ["afterprint", false]]) {
+  addEventListener(event, () => {
+    printing = state;
+    fit();
+  });
+}

@@ -1,0 +1,187 @@
+"""The forecast report."""
+
+import os
+
+import numpy as np
+import pandas as pd
+
+from forecastnet.checkpoint import Checkpoint
+from forecastnet.data.calendars import Calendars
+from forecastnet.data.frequency import Frequency
+from forecastnet.data.panel import Panel
+from forecastnet.evaluation.quality import daily_calendars, holiday_names, inspect_series
+from forecastnet.forecaster import predict_panel
+from forecastnet.models.base import COMPONENTS
+from forecastnet.notes import collect_notes, counted, muted_notes
+from forecastnet.prediction.tables import bound_names
+from forecastnet.progress import track
+from forecastnet.report import wording
+from forecastnet.report.about import describe_checkpoint
+from forecastnet.report.attention import Signs, reasons
+from forecastnet.report.figures import components_figure, forecast_figure
+from forecastnet.report.headline import Totals, headline_cards, headline_totals
+from forecastnet.report.page import (
+    MAX_SERIES,
+    Block,
+    Card,
+    Cards,
+    Chart,
+    Page,
+    Section,
+    Table,
+    Text,
+    describe_history,
+    left_out,
+    write_page,
+)
+from forecastnet.report.quality_blocks import quality_blocks
+from forecastnet.report.score_blocks import by_series
+from forecastnet.report.track_record import TrackRecord, track_records
+
+_WHOLE_HISTORIES = 20  # with more series, a chart holds only the history that it opens on
+_PART_MEANINGS = {
+    "season": "Season: the regular cycle.",
+    "calendar": "Calendar: working days and holidays.",
+    "weather": "Weather: the effect of temperature.",
+    "correction": "Correction: what the model adds beyond these.",
+}
+
+
+def write_forecast_report(
+    path: str | os.PathLike[str],
+    title: str,
+    panel: Panel,
+    checkpoint: Checkpoint,
+    source: str | os.PathLike[str] | None,
+    horizon: int | None,
+    levels: list[float],
+) -> None:
+    """`source` is where the checkpoint came from; None for the shipped one."""
+    with collect_notes():
+        outlook = predict_panel(checkpoint, panel, horizon, levels, components=True)
+        windows, totals = outlook.paths.windows, headline_totals(outlook, checkpoint.calibration, levels)
+        compared = totals[1]  # the next year or, if shorter, the horizon
+        signs, forecast = Signs.of(panel, windows.series, compared, levels), np.flatnonzero(outlook.wanted.any(1))
+        shown = forecast[np.argsort(-signs.concern()[forecast], kind="stable")[:MAX_SERIES]]
+        series = windows.series[shown]
+        with muted_notes():
+            calendars = daily_calendars(panel, series, windows.horizon)
+        records = track_records(checkpoint, panel, series, windows.horizon, levels)
+        rows = by_series(outlook.rows, panel.ids[series])
+
+        views, why = [], []
+        for window, index, record in track(zip(shown, series, records, strict=True), "Writing the report", len(shown)):
+            own, found = rows[panel.ids[index]], inspect_series(panel, index, calendars)
+            figure = forecast_figure(panel, index, own, calendars, len(shown) <= _WHOLE_HISTORIES)
+            answer = Cards([*headline_cards(totals, window, panel.frequency, levels), *record.cards()])
+            views.append(
+                [
+                    Section("", [answer, Chart("History and forecast", figure, "tall"), *_range_meaning(levels)]),
+                    Section("What the forecast is made of", _components(own, panel.frequency)),
+                    Section(
+                        f"{panel.frequency.unit.capitalize()} by {panel.frequency.unit}",
+                        [_table(panel, index, own, levels, calendars)],
+                    ),
+                    record.section(),
+                    Section("Gaps and outliers", quality_blocks(found, panel.frequency, calendars is not None)),
+                ]
+            )
+            why.append(reasons(panel, signs, window, record, found))
+
+        order = np.argsort([-len(texts) for texts in why], kind="stable")
+        names = list(panel.ids[series[order]])
+        overview = []
+        if len(forecast) > 1:
+            table = _ranking(
+                names, shown[order], compared, levels, [records[i] for i in order], [why[i] for i in order]
+            )
+            overview = _overview(panel, len(forecast), records, why, table)
+        by_name = {name: views[position] for name, position in zip(names, order, strict=True)}
+        about = describe_checkpoint(checkpoint, source)
+        write_page(path, Page("Demand forecast", title, describe_history(panel), overview, by_name, about))
+
+
+def _range_meaning(levels: list[float]) -> list[Block]:
+    meaning = f" Demand should fall inside the {levels[0]:.10g}% range {levels[0]:.10g} times in 100." if levels else ""
+    return [Text(f"Figures are in the unit of the history.{meaning}", "aside")]
+
+
+def _components(rows: pd.DataFrame, frequency: Frequency) -> list[Block]:
+    negligible = 1e-6 * np.abs(rows["yhat"].to_numpy()).max()
+    parts = [part for part in COMPONENTS[1:] if np.abs(rows[part].to_numpy()).max() > negligible]
+    trend = rows["trend"].to_numpy()
+    if not parts or not trend.any():
+        return []
+    first, last = wording.numbers(trend[[0, -1]])
+    course = f"stays at {first}" if first == last else f"goes from {first} to {last}"
+    meanings = " ".join(_PART_MEANINGS[part] for part in parts)
+    return [
+        Text(f"The trend {course}. The bars show what is added to it or taken from it."),
+        Chart("The parts of the forecast", components_figure(frequency, rows, parts), "short"),
+        Text(meanings, "aside"),
+    ]
+
+
+def _table(panel: Panel, series: int, rows: pd.DataFrame, levels: list[float], calendars: Calendars | None) -> Table:
+    frequency, point = panel.frequency, rows["yhat"].to_numpy()
+    periods, decimals = panel.end[series] + np.arange(len(rows)), wording.decimals_for(point)
+    columns = {
+        frequency.unit.capitalize(): wording.dates(periods, frequency),
+        "Forecast": wording.numbers(point, decimals),
+    }
+    for level in levels:
+        low, high = (wording.numbers(rows[name], decimals) for name in bound_names(level))
+        columns[f"{level:.10g}% range"] = [" to ".join(pair) for pair in zip(low, high, strict=True)]
+    # A day is set against the same weekday, which says more than the same date.
+    heading, lag = ("A year earlier", 12) if frequency is Frequency.MONTHLY else ("52 weeks earlier", 364)
+    earlier = panel.target.window(np.array([series]), periods[:1] - lag, len(periods))[0]
+    if not np.isnan(earlier).all():
+        columns[heading] = wording.numbers(earlier, decimals)
+        columns["Change"] = wording.percents(wording.change(point, earlier), sign="+")
+    names = holiday_names(calendars, series, periods)
+    if names.any():
+        columns["Holiday"] = names.tolist()
+    return Table(columns, words=["Holiday"], emphasised=np.flatnonzero(names != "").tolist())
+
+
+def _ranking(
+    names: list[str],
+    windows: np.ndarray,
+    totals: Totals,
+    levels: list[float],
+    records: list[TrackRecord],
+    why: list[list[str]],
+) -> Table:
+    def own_scale(column: str) -> list[str]:
+        pairs = zip(totals.sums[column][windows], totals.sums["yhat"][windows], strict=True)
+        return [wording.number(value, wording.decimals_for([total])) for value, total in pairs]
+
+    columns = {"Series": names, "Why look": ["; ".join(texts) for texts in why], "Forecast total": own_scale("yhat")}
+    for level in levels[:1]:
+        pairs = zip(*map(own_scale, bound_names(level)), strict=True)
+        columns[f"{level:.10g}% range"] = [" to ".join(pair) for pair in pairs]
+    columns |= {
+        "On a year earlier": wording.percents(totals.change[windows], sign="+"),
+        "Recent MAPE": wording.percents(record.mape for record in records),
+        "Seasonal naive": wording.percents(record.naive_mape for record in records),
+    }
+    return Table(columns, words=["Why look"], picks_series=True)
+
+
+def _overview(
+    panel: Panel, count: int, records: list[TrackRecord], why: list[list[str]], table: Table
+) -> list[Section]:
+    skipped = [f"{len(panel) - count:,} skipped: see the notes"] if count < len(panel) else []
+    cards = [
+        Card("Series forecast", f"{count:,}", skipped),
+        Card("Worth a look", f"{sum(map(bool, why)):,}", [f"Of the {len(why):,} below, where they come first"]),
+    ]
+    tested = np.array([(record.mape, record.naive_mape) for record in records if np.isfinite(record.mape)])
+    if len(tested):
+        own, naive = wording.percents(np.median(tested, axis=0))
+        details = [f"The median of {counted(len(tested), 'series')}", f"Seasonal naive missed by {naive}"]
+        cards.append(Card("Average miss in the recent past", own, details))
+    hint = Text(
+        "Totals cover the horizon, or its first year if it is longer. Choose a name to see that series.", "aside"
+    )
+    return [Section("", [Cards(cards), *left_out(count, "that most need attention"), table, hint])]

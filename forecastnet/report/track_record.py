@@ -1,0 +1,118 @@
+"""How a checkpoint would have done on each series' own recent past, beside seasonal naive."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forecastnet.checkpoint import Checkpoint
+from forecastnet.data.frequency import Frequency
+from forecastnet.data.panel import Panel
+from forecastnet.data.rows import day_numbers
+from forecastnet.errors import ForecastnetError
+from forecastnet.evaluation.scoring import score
+from forecastnet.models.registry import BASELINE, build_model
+from forecastnet.notes import counted, muted_notes
+from forecastnet.prediction.holdout import held_out_start
+from forecastnet.prediction.running import run_model
+from forecastnet.prediction.selection import usable, window_set
+from forecastnet.prediction.tables import backtest_rows
+from forecastnet.report import score_blocks, wording
+from forecastnet.report.page import Card, Section, Text
+from forecastnet.training.provenance import last_date_seen
+
+_RECENT = {Frequency.MONTHLY: 36, Frequency.DAILY: 365}
+_HEADING = "How this model did on the recent past"
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    """One series' backtest rows and scores; the checkpoint's come first, and both are empty if it is too short."""
+
+    rows: pd.DataFrame
+    scores: pd.DataFrame
+    frequency: Frequency
+    last_seen: str
+
+    @property
+    def mape(self) -> float:
+        return float(self.scores["mape"].iloc[0]) if len(self.scores) else np.nan
+
+    @property
+    def naive_mape(self) -> float:
+        return float(self.scores["mape"].iloc[-1]) if len(self.scores) else np.nan
+
+    def cards(self) -> list[Card]:
+        if np.isnan(self.mape):
+            return []
+        first, last, _ = self._extent()
+        details = [f"Over {wording.span(first, last, self.frequency)}"]
+        if len(self.scores) > 1:
+            details.append(f"Seasonal naive missed by {wording.percent(self.naive_mape)}")
+        if score_blocks.seen_warning(self.last_seen, first, self.frequency):
+            details.append("Training may have seen this period")
+        return [Card("Average miss in the recent past", wording.percent(self.mape), details)]
+
+    def section(self) -> Section:
+        if self.rows.empty:
+            return Section(_HEADING, [Text("The history is too short to try the model on its own past.")])
+        first, last, horizon = self._extent()
+        season = "month a year" if self.frequency is Frequency.MONTHLY else "weekday in the week"
+        method = (
+            f"The model forecast {wording.span(first, last, self.frequency)}, up to "
+            f"{counted(horizon, self.frequency.unit)} at a time, each time from the history before. "
+            f"Seasonal naive repeats the same {season} before."
+        )
+        colours = score_blocks.model_colours(self.scores["model"])
+        blocks = [
+            Text(method),
+            *score_blocks.seen_warning(self.last_seen, first, self.frequency),
+            score_blocks.scores_table(self.scores, brief=True),
+            score_blocks.comparison_chart(self.rows, self.frequency, colours),
+            Text(score_blocks.ERROR_MEANING, "aside"),
+        ]
+        return Section(_HEADING, blocks)
+
+    def _extent(self) -> tuple[int, int, int]:
+        period, cutoff = (self.frequency.periods(day_numbers(self.rows[name])) for name in ("ds", "cutoff"))
+        return period.min(), period.max(), (period - cutoff).max()
+
+
+def track_records(
+    checkpoint: Checkpoint, panel: Panel, series: np.ndarray, horizon: int, levels: list[float]
+) -> list[TrackRecord]:
+    """One for each of `series`, from back-to-back origins that lead up to its own end."""
+    rows = _recent_rows(checkpoint, panel, series, horizon, levels)
+    names = panel.ids[series]
+    own_rows, own_scores = (score_blocks.by_series(frame, names) for frame in (rows, score(rows, "unique_id")))
+    seen = last_date_seen(checkpoint.provenance) if checkpoint.model.plan(tuning=False).method != "nothing" else ""
+    return [TrackRecord(own_rows[name], own_scores[name], panel.frequency, seen) for name in names]
+
+
+def _recent_rows(
+    checkpoint: Checkpoint, panel: Panel, series: np.ndarray, horizon: int, levels: list[float]
+) -> pd.DataFrame:
+    model, recent = checkpoint.model, _RECENT[panel.frequency]
+    horizon = min(horizon, recent)
+    end, earliest = panel.end[series], held_out_start(model, panel, recent)[series]
+    most = min(-(-recent // horizon), model.max_calibration_origins)
+    # [series, origin]; the earliest origin moves up to the stretch, and its forecast is cut short to match.
+    stop = end[:, None] - horizon * np.arange(most)[::-1]
+    origin = np.maximum(stop - horizon, earliest[:, None])
+    owner = np.broadcast_to(series[:, None], stop.shape)
+    fits = (origin < stop) & usable(model, panel, owner.ravel(), origin.ravel()).reshape(stop.shape)
+    empty = pd.DataFrame(columns=["unique_id", "model", "y", "yhat"])
+    if not fits.any():
+        return empty
+    runs = []
+    with muted_notes():
+        for name, entrant in {BASELINE: build_model(BASELINE, {}, panel.frequency), checkpoint.name: model}.items():
+            paths = run_model(entrant, window_set(entrant, panel, owner[fits], origin[fits], horizon))
+            own_levels = levels if entrant is model else []
+            try:
+                runs.append(backtest_rows(paths, (stop - origin)[fits], checkpoint.calibration, own_levels, name))
+            except ForecastnetError:  # no finite forecast of the past is no reason to withhold the page
+                return empty
+    if len(runs) == 2:
+        runs[0] = runs[0].merge(runs[1][["unique_id", "cutoff"]].drop_duplicates())
+    return pd.concat(runs[::-1], ignore_index=True)
