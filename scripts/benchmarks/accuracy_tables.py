@@ -84,9 +84,7 @@ def coverage_table(results: list[SetResult]) -> str:
             if runs:
                 pooled = pd.concat(runs, ignore_index=True)
                 sets = f"{frequency} ({len(runs)})"
-                rows.append(
-                    {"Model": label, "Sets": sets, "Points": f"{len(pooled):,}", **_coverages(pooled)}
-                )
+                rows.append({"Model": label, "Sets": sets, "Points": f"{len(pooled):,}", **_coverages(pooled)})
     text = "Share of all points above that fall inside the interval. Targets: 75 to 85, and 92 to 98."
     return section("Pooled coverage", text, rows)
 

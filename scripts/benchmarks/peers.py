@@ -36,9 +36,7 @@ PEERS = {
         Peer("auto-ets", "AutoETS", "monthly", "with_statsforecast:auto_ets"),
         Peer("auto-theta", "AutoTheta", "monthly", "with_statsforecast:auto_theta"),
         Peer("auto-arima", "AutoARIMA", "monthly", "with_statsforecast:auto_arima"),
-        Peer(
-            "mean", "Mean of ETS, Theta, ARIMA", "monthly", mean_of=("auto-ets", "auto-theta", "auto-arima")
-        ),
+        Peer("mean", "Mean of ETS, Theta, ARIMA", "monthly", mean_of=("auto-ets", "auto-theta", "auto-arima")),
         Peer("prophet", "Prophet", "daily", "with_prophet:prophet"),
         Peer("lightgbm", "LightGBM", "daily", "with_mlforecast:lightgbm"),
         Peer("nhits", "N-HiTS", None, "with_neuralforecast:nhits"),
@@ -121,8 +119,6 @@ class PeerForecasts:
                 text=True,
             )
             if finished.returncode:
-                raise ChildProcessError(
-                    f"{peer.label} failed on {self.benchmark.name}:\n{finished.stderr[-2000:]}"
-                )
+                raise ChildProcessError(f"{peer.label} failed on {self.benchmark.name}:\n{finished.stderr[-2000:]}")
             forecasts = pd.read_parquet(Path(folder) / "forecasts.parquet")
         return self.protocol.align(forecasts).assign(**forecasts[SECONDS].iloc[0])

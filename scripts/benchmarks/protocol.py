@@ -68,9 +68,7 @@ def holiday_names(protocol: Protocol) -> pd.DataFrame:
     return pd.DataFrame(found, columns=["unique_id", "ds", "holiday"])
 
 
-def _protocol(
-    frequency: str, table: pd.DataFrame, spans: Iterable[tuple[pd.Timestamp, pd.Timestamp]]
-) -> Protocol:
+def _protocol(frequency: str, table: pd.DataFrame, spans: Iterable[tuple[pd.Timestamp, pd.Timestamp]]) -> Protocol:
     """A series is forecast from a cutoff only if it has a value there, so horizons mean the same for all."""
     parts = []
     for cutoff, end in spans:

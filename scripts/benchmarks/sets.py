@@ -84,8 +84,7 @@ SETS = {
     for benchmark in [
         BenchmarkSet(
             "held_out_early",
-            "Held-out US states and European countries, 12 months ahead, "
-            "every 7 months from 2016-01 to 2018-12.",
+            "Held-out US states and European countries, 12 months ahead, every 7 months from 2016-01 to 2018-12.",
             _held_out_early,
             "2015-12",
             held_out=True,
@@ -139,9 +138,7 @@ SETS = {
             "1997-12",
             fit_once=True,
         ),
-        BenchmarkSet(
-            "peru_daily", "Peru, each month of 2023.", _official_daily("benchmark/peru_daily", 2023), None
-        ),
+        BenchmarkSet("peru_daily", "Peru, each month of 2023.", _official_daily("benchmark/peru_daily", 2023), None),
         BenchmarkSet(
             "spain_daily",
             "Spain, each month of 2024. Our model sees past temperatures only; the peers see none.",

@@ -69,9 +69,7 @@ def temperature_tables(frequencies: list[str], *, data: Path, cache: Path) -> It
     for frequency in frequencies:
         rows = []
         for case in (case for case in CASES if case.frequency == frequency):
-            forecaster = fn.load(
-                checkpoint_for(frequency, case.pretrained_until, False, data=data, cache=cache)
-            )
+            forecaster = fn.load(checkpoint_for(frequency, case.pretrained_until, False, data=data, cache=cache))
             rows.append(
                 {
                     "Set": f"`{Path(case.file).name}`",

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-CONTEXT = {"MS": pd.DateOffset(months=180), "D": pd.DateOffset(years=5)}
+DAILY_CONTEXT = pd.DateOffset(years=5)
 _FRAMES = ("table", "rows", "holidays")
 
 
@@ -48,7 +48,9 @@ class Job:
         """Each series' origins, earliest first. Gaps are interpolated after the future is cut off."""
         for (name, cutoff), rows in self.rows.groupby(["unique_id", "cutoff"]):
             demand = self.table[self.table["unique_id"] == name].set_index("ds")["y"].sort_index()
-            seen = demand[(demand.index > cutoff - CONTEXT[self.frequency]) & (demand.index <= cutoff)]
+            seen = demand[demand.index <= cutoff]
+            if self.frequency == "D":
+                seen = seen[seen.index > cutoff - DAILY_CONTEXT]
             history = seen.asfreq(self.frequency).interpolate().reset_index().assign(unique_id=name)
             history["ds"] = history["ds"].dt.as_unit("ns")
             dates = pd.date_range(cutoff, rows["ds"].max(), freq=self.frequency, unit="ns")[1:]

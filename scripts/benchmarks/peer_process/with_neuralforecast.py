@@ -41,6 +41,4 @@ def nhits(job: Job) -> pd.DataFrame:
         pd.concat(pasts, ignore_index=True), futr_df=pd.concat(futures, ignore_index=True)
     ).rename(columns={"yhat-median": "yhat"})
     asked = [origins[number] for number in forecasts["unique_id"]]
-    return forecasts.assign(
-        unique_id=[origin.name for origin in asked], cutoff=[origin.cutoff for origin in asked]
-    )
+    return forecasts.assign(unique_id=[origin.name for origin in asked], cutoff=[origin.cutoff for origin in asked])

@@ -9,6 +9,7 @@ from statsforecast.models import AutoARIMA, AutoETS, AutoTheta, SeasonalNaive
 from benchmarks.peer_process.job import Job
 
 SEASON_LENGTH = {"MS": 12, "D": 7}
+LAST_PERIODS = 180
 
 
 def seasonal_naive(job: Job) -> pd.DataFrame:
@@ -30,7 +31,7 @@ def auto_arima(job: Job) -> pd.DataFrame:
 def _forecast(job: Job, model_class: Callable[..., Any], fit_once: bool = False) -> pd.DataFrame:
     fitted, parts = {}, []
     for origin in job.origins():
-        demand = origin.history["y"].to_numpy(float)
+        demand = origin.history["y"].to_numpy(float)[-LAST_PERIODS:]
         request = {"h": len(origin.dates), "level": job.levels}
         if fit_once and origin.name in fitted:
             result = fitted[origin.name].forward(demand, **request)
