@@ -16,6 +16,7 @@ from forecastnet.models.rounding import scaled
 from forecastnet.optim import Quickprop
 
 _MAX_TRAINING_SERIES = 32
+_RECENT_DAYS = 28
 _DEVIATIONS_PER_UNIT = 4  # puts nearly all targets between -1 and 1
 
 
@@ -30,11 +31,12 @@ class QuickpropOptions:
     holiday_coding: HolidayCoding = "around"
     binary: bool = False  # an input per holiday code, in place of one number
     years: int = 5  # how far back the target month is taken from
+    correction: float = 0.75  # share of the latest four weeks' error that is added to the forecast; 0 in the paper
 
     def __post_init__(self) -> None:
         check_range(
             self, units=(1, 100), epochs=(1, 10_000), rate=(1e-4, 1), growth=(0.1, 3), decay=(0, 0.1), runs=(1, 100),
-            years=(1, 20),
+            years=(1, 20), correction=(0, 1),
         )  # fmt: skip
 
 
@@ -70,14 +72,19 @@ class QuickpropNetwork(Model):
         inputs = self._inputs(windows)
         chosen = training_days(windows)
         targets, mean, spread = _standardised(windows.past_target, chosen)
-        points = []
+        shapes, misses = [], []
         # One window at a time: quickprop is chaotic, and in a batch the order of sums would depend on the
         # other windows. A change in the last bit moves a run's forecast by some tenths of a percent.
         for row, days in enumerate(chosen):
             past, future = inputs[row].split([windows.context, windows.horizon])
-            weights = self._trained_copy(past[days], targets[row, days])
-            points.append(_outputs(weights, future).quantile(0.5, dim=0))
-        return Prediction(mean + spread * torch.stack(points))
+            past, actual = past[days], targets[row, days]
+            weights = self._trained_copy(past, actual)
+            shapes.append(_median_output(weights, future))
+            misses.append((actual - _median_output(weights, past))[-_RECENT_DAYS:].mean(0, keepdim=True))
+        calendar = spread * torch.stack(shapes)
+        correction = spread * self.options.correction * torch.stack(misses)
+        parts = {"trend": mean.expand_as(calendar), "calendar": calendar, "correction": correction.expand_as(calendar)}
+        return Prediction(mean + calendar + correction, parts)
 
     def plan(self, tuning: bool) -> Plan:
         return Plan("loss", self._optimizer, self.options.epochs, horizon=0, max_examples=_MAX_TRAINING_SERIES)
@@ -112,6 +119,10 @@ def _outputs(weights: Sequence[Tensor], inputs: Tensor) -> Tensor:
     hidden, output = weights
     activity = torch.tanh(hidden.flatten(0, 1) @ nn.functional.pad(inputs, (0, 1), value=1.0).T)
     return torch.baddbmm(output[..., -1:], output[..., :-1], activity.unflatten(0, hidden.shape[:2]))[:, 0]
+
+
+def _median_output(weights: Sequence[Tensor], inputs: Tensor) -> Tensor:
+    return _outputs(weights, inputs).quantile(0.5, dim=0)
 
 
 def _loss(weights: Sequence[Tensor], inputs: Tensor, targets: Tensor) -> Tensor:
