@@ -34,8 +34,22 @@ def without_infinities(rows: pd.DataFrame, place: str) -> pd.DataFrame:
 
 def sort_rows(rows: pd.DataFrame) -> pd.DataFrame:
     """By series, then day."""
-    key = _series(rows).astype(np.int64) * (_END_DAY - _FIRST_DAY) + rows["day"].to_numpy()
-    return rows if (key[1:] >= key[:-1]).all() else rows.take(np.argsort(key, kind="stable"))
+    series, days = _series(rows), rows["day"].to_numpy()
+    if _are_sorted(series, days):
+        return rows
+    # Each series is mostly in order already, and a stable sort of small integers is a quick radix sort.
+    ordered = _take(rows, np.argsort(series, kind="stable"))
+    if _are_sorted(_series(ordered), ordered["day"].to_numpy()):
+        return ordered
+    return _take(rows, np.argsort(series.astype(np.int64) * (_END_DAY - _FIRST_DAY) + days, kind="stable"))
+
+
+def _are_sorted(series: np.ndarray, days: np.ndarray) -> bool:
+    return not ((series[1:] < series[:-1]).any() or ((series[1:] == series[:-1]) & (days[1:] < days[:-1])).any())
+
+
+def _take(rows: pd.DataFrame, order: np.ndarray) -> pd.DataFrame:
+    return pd.DataFrame({name: rows[name].values[order] for name in rows.columns}, copy=False)
 
 
 def find_frequency(rows: pd.DataFrame, place: str, expected: str | None) -> Frequency:

@@ -13,7 +13,7 @@ from forecastnet.io.words import DATE_FILLERS, MONTHS, TOTAL, fold, unmarked, wo
 NO_DAY = np.iinfo(np.int64).min
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = range(3)
 _LONGER_PERIOD = re.compile(
-    r"\d{4}\W*(q|t|k|h|s|kw|w)\d\d?|\d{4}\W*m?(13|00)|\d{4}[-/](\d\d|\d{4})|fy\W*\d+.*|(q|t|h|s|kw|w)\d\d?\W+\d{2,4}"
+    r"\d{4}\W*(q|t|k|h|s|kw|w|jj)\d\d?|\d{4}\W*m?(13|00)|\d{4}[-/](\d\d|\d{4})|fy\W*\d+.*|(q|t|h|s|kw|w)\d\d?\W+\d{2,4}"
     r"|\d\W*[qt]\W*\d{2,4}|q[1-4]|.*\b(quarter|qtr|trimestre|quartal|week|semana|semaine|woche)\b.*\d.*"
 )
 

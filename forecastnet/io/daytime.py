@@ -42,14 +42,16 @@ def parse_daytime(times: Cells, name: str, *, in_stamp: bool) -> Daytime:
     return Daytime(read[codes, 0], offset[codes], ending)
 
 
-def find_daytime(kinds: dict[Cells, Kind], days: np.ndarray, date_name: str) -> tuple[list[Cells], Daytime] | None:
-    """The columns that divide the days, if any, and the times that they give."""
+def find_daytime(
+    kinds: dict[Cells, Kind], given: list[Cells], days: np.ndarray, date_name: str
+) -> tuple[list[Cells], Daytime] | None:
+    """The columns that divide the days, if any, and their times. Those `given` by the user may have any name."""
     if len(pd.unique(days)) > len(days) / 2:
         return None
     said = {column: words.words_of(column.name) for column in kinds}
     clocks = [column for column, kind in kinds.items() if kind is Kind.CLOCK]
     named = [column for column in kinds if said[column] & _TIME_WORDS and not said[column] & words.UNITS]
-    candidates = [column for column in clocks + named if not said[column] & words.RIVALS]
+    candidates = given or [column for column in clocks + named if not said[column] & words.RIVALS]
     for column in sorted(candidates, key=lambda column: (column not in clocks, bool(said[column] & words.ENDING))):
         name = f"{column.name} {'UTC' if words.words_of(date_name) & words.UTC else ''}"
         sample = column.sample()

@@ -35,12 +35,13 @@ def split_text(text: str, place: str) -> Grid:
 def _find_separator(lines: list[str]) -> str:
     """The separator that leaves the most cells looking like dates and numbers."""
     lines = [line[:2000] for line in lines]
+    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
     scores, has_dates = {}, {}
     for separator in _SEPARATORS:
         rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True), []) for line in lines]
         kinds = _count_kinds([row for row in rows if len(row) > 1])
-        unsplit = sum(bool(re.search(r"[\t;|]", cell)) for row in rows for cell in row)
-        scores[separator] = kinds[Kind.NUMBER] + 2 * (kinds[Kind.DATE] - unsplit)
+        unsplit = sum(any(other in line for other in "\t;|" if other != separator) for line in unquoted)
+        scores[separator] = kinds[Kind.NUMBER] + 2 * kinds[Kind.DATE] - 2 * unsplit
         has_dates[separator] = _count_kinds(rows)[Kind.DATE] > 0
     best = max(scores, key=lambda separator: scores[separator])
     if not has_dates[best]:

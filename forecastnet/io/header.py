@@ -107,7 +107,7 @@ def _heading_rows(above: list[Row], kinds: list[Kind]) -> list[int]:
     # Of rows that score much alike, the names are the one nearest the data.
     best = max(_naming_score(above[index]) for index in candidates)
     names = next(index for index in reversed(candidates) if _naming_score(above[index]) > best - 0.5)
-    beside = [index for index in (names + 1, names - 1) if 0 <= index < len(above) and any(above[index][1:])]
+    beside = [index for index in (names - 1, names - 2, names + 1) if 0 <= index < len(above) and any(above[index][1:])]
     return [names, *(index for index in beside if not any(kind_of(cell) in DATA_KINDS for cell in above[index]))]
 
 
@@ -127,8 +127,8 @@ def _column_names(head: list[Row], heading: list[int], width: int) -> tuple[list
             group = cell or group  # a merged cell stands over the columns to its right
             if not names[position]:
                 names[position] = cell
-            elif repeated and group:
-                names[position] = f"{group} {names[position]}" if names[position] in repeated else names[position]
+            elif group and names[position] in repeated:
+                names[position] = f"{group} {names[position]}"
     return names, units
 
 

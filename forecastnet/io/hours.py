@@ -37,6 +37,12 @@ def hours_to_days(readings: Readings, aggregate: str | None, timezone: str | Non
         # One second back puts a closing time inside the interval, and the day, that it closes.
         carry, second = np.divmod(rows["second"].to_numpy().astype(np.int64) - ending, DAY_SECONDS)
         rows = to_local(rows.assign(day=rows["day"] + carry, second=second), timezone, place)
+    # A file may list quarter-hours but give demand only on the half-hour.
+    valued = rows["y"].notna()
+    rows = rows[
+        valued.groupby([rows["unique_id"], rows["second"] % HOUR_SECONDS], observed=True).transform("any")
+        | ~valued.groupby(rows["unique_id"], observed=True).transform("any")
+    ]
     rows = rows.sort_values([*_DAY, "second"], kind="stable", ignore_index=True)
     rows = _number_repeats(rows.assign(step=_steps(rows, place)), place)
     days = _day_coverage(rows, timezone, numbered=readings.numbered)

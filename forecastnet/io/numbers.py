@@ -92,12 +92,12 @@ def parse_numbers(column: Cells, table: Table, decimal: str | None) -> np.ndarra
 
 
 def _tidied(column: Cells) -> Cells:
-    text = column.text
-    if column.matches(r"[^\d.,-]|\d-").any():
-        text = pc.utf8_normalize(text, "NFKC")
-        for pattern, replacement in _TIDYING:
-            text = pc.replace_substring_regex(text, pattern, replacement)
-    return Cells(text, column.stored)
+    """Cells with only digits, marks and a leading sign, wherever they can be brought to that."""
+    untidy = column.matches(r"[^\d.,-]|\d-")
+    text = pc.utf8_normalize(column.text.filter(untidy), "NFKC")
+    for pattern, replacement in _TIDYING:
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    return Cells(pc.replace_with_mask(column.text, pa.array(untidy), text), column.stored)
 
 
 def _floats(text: pa.Array, mark: str) -> np.ndarray:

@@ -14,7 +14,7 @@ from forecastnet.io.kinds import Kind, column_kind
 from forecastnet.io.labels import ONLY_SERIES, holiday_labels, labels
 from forecastnet.io.numbers import parse_numbers
 from forecastnet.io.options import ReadOptions
-from forecastnet.io.roles import all_values, find_extras, find_ids, find_values
+from forecastnet.io.roles import all_values, are_several, find_extras, find_ids, find_values
 from forecastnet.io.timeline import Timeline, find_timeline
 from forecastnet.notes import listing
 
@@ -47,7 +47,7 @@ def demand_readings(table: Table, options: ReadOptions) -> Readings:
     if table.values is not None:
         values = [table.values]
     else:
-        values = given or (takes_all and all_values(free)) or find_values(free, table, is_long=_are_several(ids))
+        values = given or (takes_all and all_values(free)) or find_values(free, table, ids)
 
     y = _parse_values(values, table, options.decimal)  # [value column, row]
     is_filler = timeline.impossible & (y == 0)  # some grids put 0 on 30 February
@@ -55,7 +55,7 @@ def demand_readings(table: Table, options: ReadOptions) -> Readings:
     rows = typed_rows(table, timeline, ids, extras, options)
     y = y[:, timeline.dated]
     if len(values) > 1:
-        rows = _stack_series(rows, [column.name for column in values], table, has_ids=_are_several(ids))
+        rows = _stack_series(rows, [column.name for column in values], table, has_ids=are_several(ids))
     said = " ".join(f"{column.name} {column.unit}" for column in values)
     return Readings(
         table.place,
@@ -92,10 +92,6 @@ def typed_rows(
             read = holiday_labels if role == "holiday" else labels
             rows[role] = read(*column.take(dated).distinct(), from_csv=from_csv)
     return pd.DataFrame(rows, copy=False)
-
-
-def _are_several(ids: list[Cells]) -> bool:
-    return any(len(set(column.sample())) > 1 for column in ids)
 
 
 def _keep_named_rows(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:

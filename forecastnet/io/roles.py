@@ -55,7 +55,11 @@ def find_ids(columns: list[Cells], dated: np.ndarray, moments: np.ndarray) -> li
             break
         chosen.append(best)
         keys = joined[best]
-    sure = [column for column in named if not codes[column].any() or words_of(column.name) - _LOOSE_SERIES_WORDS]
+    sure = [
+        column
+        for column in named
+        if column.filled().all() and (not codes[column].any() or words_of(column.name) - _LOOSE_SERIES_WORDS)
+    ]
     return sorted(chosen, key=columns.index) or [column for column in sure if column_kind(column) is Kind.TEXT][:1]
 
 
@@ -70,8 +74,8 @@ def _may_name_series(column: Cells) -> bool:
     return not (is_misread and column.matches(r"^\W*\d").mean() > 0.5)
 
 
-def find_values(columns: list[Cells], table: Table, *, is_long: bool) -> list[Cells]:
-    """The column of demand, or one for each series. `is_long` says that a column names the series already."""
+def find_values(columns: list[Cells], table: Table, ids: list[Cells]) -> list[Cells]:
+    """The column of demand, or one for each series where `ids` do not tell series apart already."""
     if exact := [column for column in columns if column.name.lower() == "y"]:
         return [table.find("y") or exact[0]]
     numeric = [column for column in columns if _holds_numbers(column)]
@@ -80,6 +84,8 @@ def find_values(columns: list[Cells], table: Table, *, is_long: bool) -> list[Ce
     if not candidates:
         names = listing([repr(column.name) for column in table.columns if column.name], 12)
         raise NoTableError(f"{table.place} has no column of demand among {names}. Name one with --value-col.")
+    if (is_long := are_several(ids)) and len(candidates) > 1:
+        candidates = [column for column in candidates if not _is_fixed_by(ids, column)] or candidates
     chosen = candidates if len(candidates) == 1 else _choose_among(candidates, is_long=is_long)
     if not chosen:
         raise table.error(
@@ -89,6 +95,18 @@ def find_values(columns: list[Cells], table: Table, *, is_long: bool) -> list[Ce
     if ignored := [repr(column.name) for column in numeric if column not in chosen and column in candidates]:
         table.remark(f"ignored {listing(ignored)}; --value-col chooses another column.")
     return chosen
+
+
+def are_several(ids: list[Cells]) -> bool:
+    """Whether these columns name more than one series."""
+    return any(len(column.text.unique()) > 1 for column in ids)
+
+
+def _is_fixed_by(ids: list[Cells], column: Cells) -> bool:
+    """Whether each series has one value throughout, as with its code or its capacity."""
+    codes = pd.DataFrame({at: cells.text.dictionary_encode().indices for at, cells in enumerate([column, *ids])})
+    is_demand = words_of(column.name) & _DEMAND_NAME
+    return not is_demand and len(codes.drop_duplicates()) == len(codes.drop(columns=0).drop_duplicates())
 
 
 def all_values(columns: list[Cells]) -> list[Cells]:

@@ -61,9 +61,8 @@ def _as_arrow(content: bytes | pd.DataFrame | pa.Table) -> pa.Table | None:
         return None
     return pyarrow.csv.read_csv(
         pa.BufferReader(content),
-        pyarrow.csv.ReadOptions(block_size=2**24),
-        pyarrow.csv.ParseOptions(newlines_in_values=has_quotes),
-        pyarrow.csv.ConvertOptions(column_types=_TYPES),
+        parse_options=pyarrow.csv.ParseOptions(newlines_in_values=has_quotes),
+        convert_options=pyarrow.csv.ConvertOptions(column_types=_TYPES),
     )
 
 
@@ -85,7 +84,8 @@ def _typed_rows(table: pa.Table, *, from_csv: bool) -> pd.DataFrame | None:
                 return None
             rows[name] = pc.cast(column, pa.float64(), safe=False).to_numpy()
     frame = pd.DataFrame(rows, copy=False)
-    return None if frame["unique_id"].hasnans else frame
+    is_by_country = "unique_id" not in table.column_names and "country" in frame and frame["country"].nunique() > 1
+    return None if is_by_country or frame["unique_id"].hasnans else frame
 
 
 def _days(stamps: pa.ChunkedArray) -> np.ndarray | None:
@@ -94,6 +94,12 @@ def _days(stamps: pa.ChunkedArray) -> np.ndarray | None:
     is_text = pa.types.is_string(stamps.type) or pa.types.is_large_string(stamps.type)
     if stamps.null_count or not (is_naive or is_text or pa.types.is_date(stamps.type)):
         return None
-    seconds = stamps.cast(pa.timestamp("s")).cast(pa.int64()).to_numpy()
-    days = seconds // DAY_SECONDS
-    return days if np.array_equal(days * DAY_SECONDS, seconds) else None
+    days = np.empty(len(stamps), np.int64)
+    start = 0
+    for chunk in stamps.chunks:  # chunk by chunk, which keeps the work in the processor's cache
+        seconds = chunk.cast(pa.timestamp("s")).cast(pa.int64()).to_numpy()
+        whole = np.floor_divide(seconds, DAY_SECONDS, out=days[start : start + len(chunk)])
+        if not np.array_equal(whole * DAY_SECONDS, seconds):
+            return None
+        start += len(chunk)
+    return days

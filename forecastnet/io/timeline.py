@@ -1,17 +1,17 @@
 """Which columns tell the time, and each row's day and time of day."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from forecastnet.io import words
 from forecastnet.io.clock import HOUR_SECONDS, split_stamps
+from forecastnet.io.dateparts import add_years, find_day, find_month_numbers, find_year
 from forecastnet.io.dates import NO_DAY, day_numbers, is_longer_period, parse_dates
 from forecastnet.io.daytime import Daytime, find_daytime, parse_daytime
 from forecastnet.io.grid import Cells, NoTableError, Table
 from forecastnet.io.kinds import Kind, column_kind, kind_of
-from forecastnet.io.limits import FIRST_YEAR, LAST_YEAR
 from forecastnet.io.numbers import whole_numbers
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.serials import numbers_as_dates
@@ -24,8 +24,9 @@ _BOOKKEEPING = re.compile(r"updat|revis|creat|publi|releas|extract|export|modif|
 class Timeline:
     columns: list[Cells]
     day: np.ndarray  # since 1970-01-01, or NO_DAY
-    daytime: Daytime | None = None
-    impossible: np.ndarray = field(default_factory=lambda: np.array(False))  # such as 30 February in a grid
+    daytime: Daytime | None
+    is_subtotal: np.ndarray
+    impossible: np.ndarray  # such as 30 February in a grid of days
 
     @property
     def dated(self) -> np.ndarray:
@@ -46,7 +47,7 @@ class Timeline:
             cells = [column[row] for column in self.columns]
             label = " ".join(filter(None, cells))
             is_total = re.fullmatch(r"\d{4}( M?13)?|M?13 \d{4}", label) or is_longer_period(label)
-            if not (is_total or any(map(_is_no_date, cells))):
+            if not (is_total or self.is_subtotal[row] or any(map(_is_no_date, cells))):
                 problem = "is not a date or time that can be read. Correct it, or check --dayfirst and --time-col."
                 raise table.error(f"row {table.rows[row]}: {label[:60]!r} {problem}")
             dropped.setdefault(table.rows[row], label[:30] or "no date")
@@ -64,37 +65,38 @@ def _is_no_date(cell: str) -> bool:
 
 def find_timeline(table: Table, options: ReadOptions) -> Timeline:
     """Time comes from one column of dates, or from year, month and day; an hour may stand in a further column."""
-    columns = table.pick(options.time_col, "--time-col") if options.time_col else table.columns
-    if options.time_col and table.values is not None:  # the periods across the top are part of the time
-        columns = list(dict.fromkeys([*columns, *table.columns[:1]]))
-    kinds = {column: column_kind(column) for column in columns}
-    year = _find_year(kinds)
-    source, written = _find_dates(kinds, year, table, forced=len(columns) == 1)
+    given = table.pick(options.time_col, "--time-col") if options.time_col else []
+    kinds = {column: column_kind(column) for column in dict.fromkeys(given + table.columns)}
+    year = find_year(kinds)
+    # Periods across the top are part of the time whatever --time-col names.
+    allowed = (given + table.columns[: table.values is not None]) if given else table.columns
+    source, written = _find_dates({column: kinds[column] for column in allowed}, year, table, forced=bool(given))
     used = [source]
     daytime = None
     if written is None:
         parts = np.zeros((len(source), 3), np.int64)
-        parts[:, 1] = whole_numbers(source)
+        parts[:, 1] = whole_numbers(_unmerged(source))
     else:
         dates, times = split_stamps(_unmerged(written))
         parts = parse_dates(dates, table, options.dayfirst).astype(np.int64)
         daytime = parse_daytime(times, source.name, in_stamp=True) if times.filled().any() else None
     if ((parts[:, 0] == 0) & (parts[:, 1] > 0)).any():
-        used += _add_years(parts, year, source, table)
-    if parts[:, 2].max() <= 1 and (day := _find_day(kinds, used, by_position=written is None)):
+        add_years(parts, year, source, table)
+        used += [] if year is None else [year]
+    if parts[:, 2].max() <= 1 and (day := find_day(kinds, used, by_position=written is None)):
         parts[:, 2] = whole_numbers(_unmerged(day))
         used.append(day)
-        if written is None:
-            parts[:, 1] = whole_numbers(_unmerged(source))
-    days = day_numbers(parts)
+    # Among days, a month without a day is that month's total.
+    is_subtotal = (parts[:, 1] > 0) & (parts[:, 2] == 0) & (np.count_nonzero(np.bincount(parts[:, 2].clip(0, 31))) > 7)
+    days = np.where(is_subtotal, NO_DAY, day_numbers(parts))
     if (days == NO_DAY).all():
         raise NoTableError(f"{table.place}: {_why_no_dates(kinds, None)}")
     if daytime is None or daytime.is_constant:
         others = {column: kind for column, kind in kinds.items() if column not in used}
-        if found := find_daytime(others, days, source.name):
+        if found := find_daytime(others, [column for column in given if column in others], days, source.name):
             daytime = found[1]
             used += found[0]
-    return Timeline(used, days, daytime, (days == NO_DAY) & (parts > 0).all(axis=1) & (parts[:, 2] > 28))
+    return Timeline(used, days, daytime, is_subtotal, (days == NO_DAY) & (parts > 0).all(axis=1) & (parts[:, 2] > 28))
 
 
 def _unmerged(column: Cells) -> Cells:
@@ -102,40 +104,27 @@ def _unmerged(column: Cells) -> Cells:
     return column.filled_down() if column.filled().mean() < 0.7 else column
 
 
-def _holds_counts(column: Cells, low: int, high: int) -> bool:
-    numbers = [cell for cell in column.sample() if kind_of(cell) is Kind.NUMBER]
-    counts = whole_numbers(Cells.of(numbers))
-    return bool(numbers) and ((low <= counts) & (counts <= high)).mean() >= 0.9
-
-
-def _find_year(kinds: dict[Cells, Kind]) -> Cells | None:
-    years = [column for column in list(kinds)[:12] + list(kinds)[-3:] if _holds_counts(column, FIRST_YEAR, LAST_YEAR)]
-    named = [column for column in years if words.words_of(column.name) & words.YEAR]
-    # Demand can lie around 2000 too, but it does not keep to a run of consecutive values.
-    runs = [column for column in years if (np.diff(np.unique(whole_numbers(column))[1:]) == 1).all()]
-    return next(iter(named + runs), None)
-
-
 def _find_dates(
     kinds: dict[Cells, Kind], year: Cells | None, table: Table, *, forced: bool
 ) -> tuple[Cells, Cells | None]:
     """The column that gives the month, and its cells as written dates; None for those where it counts months."""
-    dated = [column for column, kind in kinds.items() if kind is Kind.DATE]
+    dated = [column for column, kind in kinds.items() if kind is Kind.DATE and column is not year]
     varying = [column for column in dated if len(set(column.sample())) > 1 and not _BOOKKEEPING.search(column.name)]
     if varying:
         best = _likeliest_dates(varying, table)
         return best, best
     numeric = [column for column, kind in kinds.items() if kind is Kind.NUMBER]
-    for column in numeric:
-        is_named = forced or words.words_of(column.name) & words.DATE
-        if is_named and not _holds_counts(column, 0, 2400) and (written := numbers_as_dates(column, named=True)):
+    named = [column for column in numeric if forced or words.words_of(column.name) & words.DATE]
+    for column in named:
+        if written := numbers_as_dates(column, named=False):
             return column, written
     if names := [column for column, kind in kinds.items() if kind is Kind.MONTH]:
         return names[0], names[0]
-    if year is not None and (month := _find_month_numbers(kinds, year)):
+    if year is not None and (month := find_month_numbers(kinds, year)):
         return month, None
-    for column in numeric[:2] + numeric[-1:]:
-        if written := numbers_as_dates(column, named=False):
+    for column in named + numeric[:2] + numeric[-1:]:
+        is_measure = words.words_of(column.name) & (words.DEMAND | words.UNITS)
+        if not is_measure and (written := numbers_as_dates(column, named=column in named)):
             return column, written
     if dated := [column for column in dated if not _BOOKKEEPING.search(column.name)]:
         return dated[0], dated[0]
@@ -144,19 +133,6 @@ def _find_dates(
         if not _BOOKKEEPING.search(column.name) and sum(kind_of(cell) is Kind.DATE for cell in column.sample()) > 5:
             return column, column
     raise NoTableError(f"{table.place}: {_why_no_dates(kinds, year)}")
-
-
-def _find_month_numbers(kinds: dict[Cells, Kind], year: Cells) -> Cells | None:
-    counts = [column for column, kind in kinds.items() if kind is Kind.NUMBER and _holds_counts(column, 1, 13)]
-    for column in counts:
-        if words.words_of(column.name) & words.MONTH:
-            return column
-    for column in counts:  # under a name in another language, or none
-        if not words.words_of(column.name) & (words.CALENDAR - {"period"}) and (
-            12 <= whole_numbers(column).max() <= 13 or _find_day(kinds, [year, column], by_position=True)
-        ):
-            return column
-    return None
 
 
 def _why_no_dates(kinds: dict[Cells, Kind], year: Cells | None) -> str:
@@ -189,28 +165,3 @@ def _likeliest_dates(columns: list[Cells], table: Table) -> Cells:
         if is_twin and between and after and not other.text.equals(columns[0].text):
             raise table.error("it holds tables side by side, each with its own dates. Put one below the other.")
     return best
-
-
-def _add_years(parts: np.ndarray, year: Cells | None, months: Cells, table: Table) -> list[Cells]:
-    """Give each month its year: from a column of years, or else from the nearest row above that names one."""
-    years = parts[:, 0] if year is None else np.maximum(whole_numbers(year), 0)
-    inherits = (years == 0) if year is None else ~year.filled()
-    years = years[np.maximum.accumulate(np.where(inherits, 0, np.arange(len(years))))]
-    parts[:, 0] = np.where(parts[:, 0] > 0, parts[:, 0], years)
-    if year is None and (yearless := (parts[:, 0] == 0) & (parts[:, 1] > 0)).any():
-        raise table.error_at(yearless.argmax(), months, "has no year. Write it in the cell, or add a year column.")
-    return [] if year is None else [year]
-
-
-def _find_day(kinds: dict[Cells, Kind], used: list[Cells], *, by_position: bool) -> Cells | None:
-    """A column of days of the month. Beside numbered months it may be known by its values alone."""
-    for column, kind in kinds.items():
-        if kind is not Kind.NUMBER or column in used or not _holds_counts(column, 1, 31):
-            continue
-        said, distinct = words.words_of(column.name), len(column.text.unique())
-        if said & words.DAY and "week" not in said and (by_position or distinct > 7):
-            return column
-        is_measure = said & (words.DEMAND | words.VALUE | words.UNRELATED) or column is list(kinds)[-1]
-        if by_position and distinct >= 28 and not is_measure:
-            return column
-    return None

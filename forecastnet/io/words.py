@@ -5,7 +5,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_NOTE_MARK = re.compile(r"\[(?:note\s*)?\w{1,2}\]|\[(?:note|prov|rev|est|prel)[^\]]*\]|\(\w\)|[*†‡¹²³⁴⁵⁶⁷⁸⁹]+", re.I)
+_NOTE_MARK = re.compile(r"\[(?:\w|\d\d)\]|\[(?:note|prov|rev|est|prel)[^\]]*\]|\(\w\)|[*†‡¹²³⁴⁵⁶⁷⁸⁹]+", re.I)
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 
 
@@ -71,7 +71,7 @@ DATE_FILLERS = _set("""
     lunes martes miércoles jueves viernes sábado domingo lun mié jue vie sáb dom segunda terça quarta quinta
     sexta feira lundi mardi mercredi jeudi vendredi samedi dimanche mer jeu ven sam dim montag dienstag mittwoch
     donnerstag freitag samstag sonntag mo di mi do fr sa so lunedì martedì mercoledì giovedì venerdì sabato
-    domenica st nd rd th er o of de del m d p r e г provisional preliminary revised estimated 年 月 日 년 월 일
+    domenica st nd rd th er o of de del m mm d p r e г provisional preliminary revised estimated 年 月 日 년 월 일
 """)
 
 YEAR = _set("year yr yyyy año anio anyo anno année an jahr jaar år rok vuosi év yıl год έτος 年 年份 년 연도 년도")

@@ -196,3 +196,35 @@ def test_frames_in_other_shapes(months, regions):
     for frame in (wide, wide.T, regions.set_index(["unique_id", "ds"]), regions.set_index(["unique_id", "ds"])["y"]):
         assert_frame_equal(read(frame), regions)
     assert_frame_equal(read(pd.DataFrame({"when": months["ds"].dt.date, "MWh": months["y"]})[::-1]), months)
+
+
+def test_financial_years(read_lines, months):
+    names = ENGLISH[3:] + ENGLISH[:3]
+    first, second = months["y"].to_numpy().reshape(2, 12)
+    table = read_lines([joined("Year", *names), joined("2019/20", *first), joined("2020/21", *second)])
+    assert_frame_equal(table, months.assign(ds=months["ds"] + pd.DateOffset(months=3)))
+    with pytest.raises(ForecastnetError, match="financial year"):
+        read_lines([joined("Year", *names), joined(2019, *first), joined(2020, *second)])
+
+
+def test_monthly_totals_among_days_are_dropped(read_lines, days):
+    rows = lines(days[3:], "{ds:%F},{y}")
+    table = read_lines(["date,load", *rows[:28], "January 2021,99999", *rows[28:]])
+    assert_frame_equal(table, days[3:].reset_index(drop=True))
+
+
+def test_group_names_tell_equal_column_names_apart(read_lines, months):
+    rows = [",Homes,,Shops,", ",Sales,Bills,Sales,Bills", "Date,MWh,Count,MWh,Count"]
+    rows += lines(months, "{ds:%F},{n}.5,7,{y},8")
+    assert_frame_equal(read_lines(rows, value_col="Shops Sales MWh"), months)
+
+
+def test_a_number_that_only_codes_the_series_is_not_demand(read_lines, regions):
+    rows = [f"{name},{61757 + (name == 'South')},{ds:%F},{y}" for name, ds, y in regions.to_numpy()]
+    assert_frame_equal(read_lines(["Name,PTID,Date,Metered", *rows]), regions)
+
+
+def test_countries_can_name_the_series(read_lines, regions):
+    coded = regions.replace({"North": "ES", "South": "PT"})
+    table = read_lines(["country,ds,y", *lines(coded, "{id},{ds:%F},{y}")])
+    assert_frame_equal(table, coded.assign(country=coded["unique_id"]))

@@ -194,3 +194,13 @@ def test_weather_holidays_and_country_survive():
     assert table["holiday"].fillna("").tolist() == ["", "Fair", ""]
     assert table["country"].tolist() == ["ES"] * 3
     assert table["y"].isna().tolist() == [False, False, True]
+
+
+def test_rows_that_never_have_a_value_do_not_set_the_interval():
+    half_hourly = load(step="30min")
+    assert by_day(read(half_hourly.asfreq("15min"), aggregate="sum")) == totals(half_hourly)
+
+
+def test_time_col_names_an_hour_column_in_any_language(read_lines):
+    rows = lines(load(), "Tanggal,Jam,Beban", lambda t: f"{t:%F},{t.hour + 1}")
+    assert by_day(read_lines(rows, time_col="Tanggal,Jam")) == totals(load())
