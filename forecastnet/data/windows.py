@@ -47,6 +47,15 @@ class Windows:
         calendars, rows = self._calendars()
         return self._cut(calendars.days_from_easter, calendars.orthodox[rows].astype(int), calendars.first_day)
 
+    def day_of_year(self) -> Tensor:
+        """[batch, context + horizon] from 0 to 365, counted as in a leap year so that a date keeps its number."""
+        first = int(self.origin.min()) - self.context
+        days = np.arange(first, int(self.origin.max()) + self.horizon)
+        months = Frequency.MONTHLY.periods(days)
+        leap_year = Frequency.MONTHLY.first_days(24 + np.arange(12))  # 1972
+        numbers = (leap_year - leap_year[0])[months % 12] + days - Frequency.MONTHLY.first_days(months)
+        return self._cut(numbers[None], np.zeros(len(self.origin), dtype=int), first)
+
     def weekend(self) -> Tensor:
         """[batch, 7] from Monday."""
         calendars, rows = self._calendars()

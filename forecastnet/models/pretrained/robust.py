@@ -1,0 +1,60 @@
+"""Weighted statistics along the last axis, for windows with gaps and outliers."""
+
+import torch
+from torch import Tensor
+
+TINY = 1e-12
+
+
+def weighted_mean(values: Tensor, weights: Tensor, dim: int = -1) -> Tensor:
+    """Keeps `dim`; 0 where no weight is."""
+    return (values * weights).sum(dim, keepdim=True) / (weights.sum(dim, keepdim=True) + TINY)
+
+
+def smooth(values: Tensor, weights: Tensor, kernel: Tensor) -> Tensor:
+    """Weighted means under each column of `kernel` [time, outputs]."""
+    return ((values * weights) @ kernel) / (weights @ kernel + TINY * TINY)
+
+
+def typical_size(values: Tensor, weights: Tensor, prior: float, prior_weight: float) -> Tensor:
+    """Mean absolute value with outliers clipped, starting from `prior` when there are few values."""
+    sizes, total = values.abs(), weights.sum(-1, keepdim=True) + prior_weight
+    size = ((sizes * weights).sum(-1, keepdim=True) + prior * prior_weight) / total
+    for _ in range(2):
+        size = ((torch.minimum(sizes, 2.5 * size) * weights).sum(-1, keepdim=True) + prior * prior_weight) / total
+    return size
+
+
+def outlier_weights(residuals: Tensor, limit: Tensor) -> Tensor:
+    """Near 1 within `limit`, a half at it, and falling fast beyond."""
+    return (residuals / limit).square_().square_().add_(1).reciprocal_()
+
+
+def autocorrelation(values: Tensor, lag: int) -> Tensor:
+    """Of values that are centred, and 0 in gaps."""
+    return (values[:, lag:] * values[:, :-lag]).sum(1, keepdim=True) / (values.square().sum(1, keepdim=True) + TINY)
+
+
+def ridge(design: Tensor, target: Tensor, weights: Tensor, mean: Tensor, spread: Tensor) -> Tensor:
+    """[batch, 1, k] coefficients of `design` [batch, k, time], given normal priors on them.
+
+    `weights` are the inverse variances of `target`.
+    """
+    scaled = design * spread[..., None]
+    weighted = scaled * weights[:, None]
+    surprise = target - (design * mean[..., None]).sum(1)
+    gram = (weighted @ scaled.mT).double() + torch.eye(design.shape[1])
+    shift = torch.linalg.solve(gram, (weighted * surprise[:, None]).sum(2).double())
+    return (mean + spread * shift.float())[:, None]
+
+
+def forgetting(length: int, half_lives: tuple[float, ...]) -> Tensor:
+    """[length, len(half_lives)] weights that halve with age; the faint tail bridges any gap."""
+    age = torch.arange(length - 1, -1, -1.0)[:, None]
+    return 0.5 ** (age / torch.tensor(half_lives)).clamp(max=40) + 1e-4 / (1 + age) ** 3
+
+
+def bell(distance: Tensor, width: float) -> Tensor:
+    """A Gaussian kernel whose faint tail bridges any gap."""
+    squared = (distance / width).square()
+    return torch.exp(-0.5 * squared.clamp(max=60)) + 1e-3 / (1 + squared) ** 2
