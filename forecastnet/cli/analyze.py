@@ -60,6 +60,6 @@ def _show_details(analysis: "Analysis", unit: str, stream: TextIO) -> None:
     ):
         if len(rows):
             print(f"\n{heading}", file=stream)
-            show_table(rows.drop(columns="unique_id").head(_ROWS_SHOWN), stream, decimals=3 if "r2" in rows else None)
+            show_table(rows.drop(columns="unique_id").head(_ROWS_SHOWN), stream)
             if len(getattr(analysis, name)) > min(len(rows), _ROWS_SHOWN):
                 print(f"--table {name} gives all {len(getattr(analysis, name)):,} rows.", file=stream)

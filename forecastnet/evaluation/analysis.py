@@ -90,7 +90,7 @@ def _describe(panel: Panel, series: int, found: Inspection, comparison: Comparis
     fluctuation = values - trend
     fluctuation[np.abs(fluctuation) < _ROUNDING * np.abs(values)] = 0
     period, power = power_spectrum(fluctuation, panel.frequency)
-    peaks = strongest_peaks(power)
+    peaks = strongest_peaks(period, power, panel.frequency)
     kinds, windows = map(np.array, zip(*comparison.smoothers, strict=True))
     r2, smoothness, best = comparison.r2[row], comparison.smoothness[row], comparison.recommended[row]
     tried = np.flatnonzero(~np.isnan(smoothness))

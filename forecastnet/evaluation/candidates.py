@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
@@ -23,15 +23,15 @@ def grid_size(space: Space) -> int:
 def proposals(space: Space, trials: int | None, timed: bool, seed: int) -> Proposals:
     """The whole grid where the budget is sure to cover it; otherwise the most promising first."""
     if not timed and (trials is None or trials > grid_size(space)):
-        return (dict(zip(space, values, strict=True)) for values in itertools.product(*space.values()))
+        return _in_order(space, itertools.product(*(range(len(values)) for values in space.values())))
     if find_spec("optuna") is None:
         note("Optuna is not installed, so the candidates are drawn at random. Get it with `pip install optuna`.")
-        return _at_random(space, seed)
+        return _in_order(space, _shuffled(space, seed))
     return _by_optuna(space, seed)
 
 
-def _at_random(space: Space, seed: int) -> Proposals:
-    for positions in _shuffled(space, seed):
+def _in_order(space: Space, points: Iterable[tuple[int, ...]]) -> Proposals:
+    for positions in points:
         yield _options(space, positions)
 
 
@@ -45,18 +45,29 @@ def _by_optuna(space: Space, seed: int) -> Proposals:
     with _quiet_optuna():
         study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed % 2**32, n_startup_trials=6))
     tried: set[tuple[int, ...]] = set()
-    untried = (positions for positions in _shuffled(space, seed) if positions not in tried)
+    random, anywhere = np.random.default_rng(seed), _shuffled(space, seed)
     while len(tried) < grid_size(space):
         trial = study.ask(choices)
         positions = tuple(trial.params[name] for name in space)
-        if positions in tried:  # its score is known, so spend the turn on something new
+        if positions in tried:  # its score is known, so spend the turn on something new, nearby if possible
             study.tell(trial, state=optuna.trial.TrialState.FAIL)
-            positions = next(untried)
+            others = itertools.chain(_neighbours(space, positions, random), anywhere)
+            positions = next(other for other in others if other not in tried)
             study.enqueue_trial(dict(zip(space, positions, strict=True)))
             trial = study.ask(choices)
         tried.add(positions)
         score = yield _options(space, positions)
         study.tell(trial, math.inf if math.isnan(score) else score)
+
+
+def _neighbours(space: Space, positions: tuple[int, ...], random: np.random.Generator) -> list[tuple[int, ...]]:
+    """The points that differ in one option, in random order."""
+    points = [
+        (*positions[:axis], position, *positions[axis + 1 :])
+        for axis, values in enumerate(space.values())
+        for position in range(len(values))
+    ]
+    return [points[index] for index in random.permutation(len(points))]
 
 
 @contextmanager

@@ -27,7 +27,7 @@ class Inspection:
     def gaps(self) -> np.ndarray:
         """[gap, 2] the first and last period of each run of missing values."""
         edges = np.flatnonzero(np.diff(np.isnan(self.values), prepend=False, append=False)).reshape(-1, 2)
-        return self.periods[edges - [0, 1]]
+        return self.periods[edges - np.array([0, 1])]
 
     def filled(self) -> np.ndarray:
         """The values, with gaps bridged by what was expected there, or else by a straight line."""

@@ -9,7 +9,7 @@ from forecastnet.evaluation.trends import WHOLE_YEAR
 _MOST_PEAKS = 6
 _LEAST_POWER = 1.0  # percent
 _PLAIN_POWER = 20.0  # a peak however crowded its neighbourhood, as it is in a short series
-_OVER_BACKGROUND = 10.0  # noise gets this far above its median once in a thousand frequencies
+_OVER_BACKGROUND = 15.0  # times the median, which noise seldom reaches even among a thousand frequencies
 _BACKGROUND_WIDTH = 31
 
 
@@ -31,10 +31,15 @@ def power_spectrum(fluctuation: np.ndarray, frequency: Frequency) -> tuple[np.nd
     return len(span) / np.arange(1, len(power) + 1), 100 * power / power.sum()
 
 
-def strongest_peaks(power: np.ndarray) -> np.ndarray:
+def strongest_peaks(period: np.ndarray, power: np.ndarray, frequency: Frequency) -> np.ndarray:
     """Positions of the peaks that stand clear of the frequencies around them, strongest first."""
+    if not len(power):
+        return np.empty(0, dtype=int)
     padded = np.pad(power, 1)
-    background = median_filter(power, _BACKGROUND_WIDTH, mode="mirror")
+    background = np.maximum(median_filter(power, _BACKGROUND_WIDTH, mode="mirror"), np.median(power))
     clear = (power >= np.maximum(_OVER_BACKGROUND * background, _LEAST_POWER)) | (power >= _PLAIN_POWER)
     peaks = np.flatnonzero(clear & (power > padded[:-2]) & (power >= padded[2:]))
+    # With a winter and a summer peak, most of the year's power lies at half a year. That vouches for the rest.
+    if WHOLE_YEAR[frequency] / 2 in period[peaks]:
+        peaks = np.union1d(peaks, np.flatnonzero((period == WHOLE_YEAR[frequency]) & (power >= _LEAST_POWER)))
     return peaks[np.argsort(-power[peaks], kind="stable")][:_MOST_PEAKS]

@@ -32,7 +32,12 @@ from forecastnet.report.score_blocks import by_series
 
 _POINTS_PER_PAGE = 300_000  # shared among the series; a longer one is drawn from its latest stretch
 _MOST_FREQUENCIES = 400
-_PERIOD_TICKS = {Frequency.MONTHLY: [2, 3, 4, 6, 12, 24, 60, 120], Frequency.DAILY: [2, 3.5, 7, 14, 30, 91, 365, 1461]}
+_PEAK_LABEL = {"showarrow": False, "yshift": 11, "font": {"color": charts.INK, "size": 13}}
+_NAMED_CYCLES = {7.0: "1 week", 182.0: "half a year", 364.0: "1 year"}
+_PERIOD_TICKS: dict[Frequency, list[float]] = {
+    Frequency.MONTHLY: [2, 3, 4, 6, 12, 24, 60, 120],
+    Frequency.DAILY: [2, 3.5, 7, 14, 30, 91, 365, 1461],
+}
 
 
 def write_analysis_report(path: str | os.PathLike[str], title: str, panel: Panel, analysis: Analysis) -> None:
@@ -84,13 +89,15 @@ def _cards(row: dict, peaks: pd.DataFrame, frequency: Frequency) -> Cards:
         cards.append(Card("Recommended trend", f"{row['window']}-{frequency.unit} average", details))
     if len(peaks):
         strongest, *others = (_cycle(period, frequency) for period in peaks["period"])
-        cards.append(Card("Strongest cycle", strongest, [f"Then {', '.join(others[:3])}"] if others else []))
+        cards.append(
+            Card("Strongest cycle", strongest.capitalize(), [f"Then {', '.join(others[:3])}"] if others else [])
+        )
     return Cards(cards)
 
 
 def _cycle(period: float, frequency: Frequency) -> str:
-    if frequency is Frequency.DAILY and period in (7, 364):
-        return "1 week" if period == 7 else "1 year"
+    if frequency is Frequency.DAILY and period in _NAMED_CYCLES:
+        return _NAMED_CYCLES[period]
     return f"{_short(period)} {frequency.unit}s"
 
 
@@ -130,14 +137,14 @@ def _spectrum(spectrum: pd.DataFrame, peaks: pd.DataFrame, frequency: Frequency)
     kept = pd.Series(power).groupby(pixel).idxmax().to_numpy()
     trace = charts.line("Power", charts.rounded(period[kept]), power[kept].round(3), charts.BLUE, 1.5)
     labels = [
-        {"x": np.log10(length), "y": height, "text": _short(length), "showarrow": False, "yshift": 11}
-        | {"font": {"color": charts.INK, "size": 13}}
+        {"x": np.log10(length), "y": height, "text": _short(length)} | _PEAK_LABEL
         for length, height in zip(peaks["period"].tolist(), peaks["power"].tolist(), strict=True)
     ]
     layout = {
         "xaxis": {
             "type": "log",
             "tickvals": _PERIOD_TICKS[frequency],
+            "ticktext": [str(tick) for tick in _PERIOD_TICKS[frequency]],
             "range": np.log10([1.85, 1.1 * period[0]]).tolist(),
             "hoverformat": ".2f",
             "title": {"text": f"Length of the cycle, in {frequency.unit}s"},
@@ -153,7 +160,7 @@ def _spectrum(spectrum: pd.DataFrame, peaks: pd.DataFrame, frequency: Frequency)
     return [
         Text(f"The strongest cycles: {', '.join(found)}." if found else "No cycle stands clear of the noise."),
         Chart("The power spectrum", {"data": [trace | {"fill": "tozeroy"}], "layout": layout}),
-        Text("A half, a third or a quarter of a longer cycle shapes that cycle; it is no rhythm of its own.", "aside"),
+        Text("Peaks at a half, a third or a quarter of a longer cycle describe the shape of that cycle.", "aside"),
     ]
 
 

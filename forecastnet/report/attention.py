@@ -53,6 +53,7 @@ def reasons(panel: Panel, signs: Signs, window: int, record: TrackRecord, found:
         > _LARGE_PERCENT,
         "large recent errors": record.mape > _LARGE_PERCENT,
         "seasonal naive did better": worse,
+        "often outside its ranges": record.ranges_too_narrow,
         "wide range": signs.width[window] > _WIDE_PERCENT,
         f"history ends {counted(signs.behind[window], unit)} early": signs.behind[window] > 0,
         f"{counted(signs.missing[window], unit)} missing lately": signs.missing[window] > 0,

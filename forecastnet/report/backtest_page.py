@@ -1,6 +1,7 @@
 """The backtest and fine-tuning reports."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -14,7 +15,7 @@ from forecastnet.data.rows import day_numbers
 from forecastnet.evaluation.quality import daily_calendars, holiday_names
 from forecastnet.evaluation.scoring import score
 from forecastnet.models.registry import BASELINE
-from forecastnet.notes import counted, muted_notes
+from forecastnet.notes import counted, muted_notes, notes_so_far
 from forecastnet.progress import track
 from forecastnet.report import score_blocks, wording
 from forecastnet.report.about import describe_training
@@ -41,7 +42,9 @@ _WORST = 10
 
 def write_backtest_report(path: str | os.PathLike[str], title: str, panel: Panel, rows: pd.DataFrame) -> None:
     comparison = _Comparison(panel, rows)
-    write_page(path, comparison.page("Backtest", title, [], comparison.best_model(), []))
+    # That a checkpoint has seen the tested period belongs beside its scores, not only under the page.
+    caveats = [Text(note, "warning") for note in notes_so_far() if "inside the tested period" in note]
+    write_page(path, comparison.page("Backtest", title, caveats, comparison.best_model(), []))
 
 
 def write_finetune_report(path: str | os.PathLike[str], title: str, panel: Panel, tuning: "Tuning") -> None:
@@ -85,7 +88,7 @@ class _Comparison:
         ranked = self.scores.sort_values(["mape", "mae"])["model"].tolist()
         return next((model for model in ranked if model != BASELINE), BASELINE)
 
-    def page(self, kind: str, title: str, lead: list, focus: str, about: list[str]) -> Page:
+    def page(self, kind: str, title: str, lead: Sequence[Block], focus: str, about: list[str]) -> Page:
         rows, frequency = self.rows, self.panel.frequency
         count = rows["unique_id"].nunique()
         overview = [self._summary(lead, focus)]
@@ -101,7 +104,7 @@ class _Comparison:
             views = self._views(list(ranking[0].columns["Series"]), scores, focus)
         return Page(kind, title, describe_history(self.panel), overview, views, about)
 
-    def _summary(self, lead: list[Block], focus: str) -> Section:
+    def _summary(self, lead: Sequence[Block], focus: str) -> Section:
         scores, frequency = self.scores.set_index("model"), self.panel.frequency
         cards = []
         for model in dict.fromkeys([focus, *scores.index]):
@@ -119,7 +122,7 @@ class _Comparison:
         blocks = [*lead, Cards(cards), Text(method), score_blocks.scores_table(self.scores)]
         if scores["n"].nunique() > 1:
             blocks.append(Text("The models did not all forecast the same values, so compare with care.", "warning"))
-        meaning = " MASE is the miss over that of seasonal naive one step ahead, before this period."
+        meaning = " MASE is the miss as a multiple of seasonal naive's before this period."
         return Section("", [*blocks, Text(score_blocks.ERROR_MEANING + meaning, "aside")])
 
     def _breakdowns(self) -> list[Section]:
@@ -134,7 +137,8 @@ class _Comparison:
             ("step", "Error by steps ahead", f"{frequency.unit.capitalize()}s ahead"),
             ("month", "Error by month of the year", ""),
         ):
-            if key == "year" or lean[key].nunique() > 1:
+            repeats_steps = key == "month" and lean.groupby("step")["month"].nunique().max() == 1
+            if key == "year" or (lean[key].nunique() > 1 and not repeats_steps):
                 chart = score_blocks.error_chart(score(lean, key), key, self.colours, axis)
                 sections.append(Section(heading, [chart], half_width=True))
         on_holiday = (rows["holiday"] != "").to_numpy()

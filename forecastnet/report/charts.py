@@ -27,7 +27,8 @@ STYLE = {
     "hoverlabel": {"bgcolor": "#fff", "bordercolor": "#c5cdd5", "namelength": -1},
     "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
     "xaxis": _AXIS | {"showgrid": False, "showline": True, "ticks": "outside", "tickcolor": "#c5cdd5"},
-    "yaxis": _AXIS | {"zerolinecolor": "#c5cdd5", "exponentformat": "SI", "separatethousands": True},
+    "yaxis": _AXIS
+    | {"zerolinecolor": "#c5cdd5", "exponentformat": "SI", "separatethousands": True, "ticklabelstandoff": 5},
 }
 
 
@@ -44,7 +45,7 @@ def stamps(periods: np.ndarray, frequency: Frequency) -> list[str]:
 def line(name: str, x: Sequence[Any], y: np.ndarray, colour: str, width: float = 1.8, dash: str = "solid") -> Trace:
     known = np.pad(np.isfinite(np.asarray(y, dtype=float)), 1)
     lone = known[1:-1] & ~known[:-2] & ~known[2:]  # a line would not show these
-    trace = {"type": "scatter", "name": plain_label(name), "x": x, "y": rounded(y), "mode": "lines"}
+    trace: Trace = {"type": "scatter", "name": plain_label(name), "x": x, "y": rounded(y), "mode": "lines"}
     if lone.any():
         trace |= {"mode": "lines+markers", "marker": {"size": (6 * lone).tolist(), "opacity": 1, "line": {"width": 0}}}
     return trace | {"line": {"color": colour, "width": width, "dash": dash}}

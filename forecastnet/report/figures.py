@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 _LEAST_HISTORY_SHOWN = {Frequency.MONTHLY: 48, Frequency.DAILY: 63}
 _LABEL_SPACING = 0.04  # of the time axis: one line of upright text on a phone
-_LONGEST_LABEL = 28
+_LONGEST_LABEL = 24
+_LEADER = {"color": charts.ORANGE, "width": 1, "dash": "dot"}
 
 
 def plot(
@@ -74,11 +75,9 @@ def forecast_figure(
 
     levels = sorted(interval_levels(rows), key=float, reverse=True)
     bounds = [[rows[f"yhat-{side}-{level}"].to_numpy(float) for side in ("lo", "hi")] for level in levels]
-    traces = [
-        trace
-        for level, (low, high) in zip(levels, bounds, strict=True)
-        for trace in charts.band(level, x, low, high, 0.15)
-    ]
+    traces = []
+    for rank, (level, (lower, upper)) in enumerate(zip(levels, bounds, strict=True)):
+        traces += charts.band(level, x, lower, upper, opacity=0.11 if rank == 0 < len(levels) - 1 else 0.2)
     if ahead[0] == end:  # join the lines, so that the first step shows
         link = charts.line(
             "", charts.stamps(np.array([end - 1, end]), frequency), np.r_[values[-1], point[0]], charts.BLUE
@@ -102,8 +101,16 @@ def forecast_figure(
     if marked.any():
         days = charts.stamps(periods[marked], frequency)
         traces.append(charts.marks("Holiday", days, heights[marked], charts.ORANGE, names[marked], "diamond"))
-        spacing = _LABEL_SPACING * (ahead[-1] - opening)
-        layout["annotations"] = _holiday_labels(ahead, names[len(past) :], point, (low + high) / 2, spacing)
+        labelled = _labelled_days(ahead, names[len(past) :], _LABEL_SPACING * (ahead[-1] - opening))
+        if labelled:
+            layout["yaxis"]["range"][0] = floor = float(low - 5 * margin)  # room for the names
+            layout["annotations"] = [
+                _holiday_label(x[step], names[len(past) + step], anchor) for step, anchor in labelled.items()
+            ]
+            layout["shapes"] = [
+                {"type": "line", "x0": x[step], "x1": x[step], "y0": floor, "y1": float(point[step]), "line": _LEADER}
+                for step in labelled
+            ]
     return {"data": traces, "layout": layout}
 
 
@@ -118,35 +125,38 @@ def components_figure(frequency: Frequency, rows: pd.DataFrame, parts: list[str]
     return {"data": traces, "layout": layout | {"barmode": "relative", "showlegend": True}}
 
 
-def _holiday_labels(
-    days: np.ndarray, names: np.ndarray, heights: np.ndarray, middle: float, spacing: float
-) -> list[dict[str, Any]]:
-    """Upright names on the side with more room. One that would overlap the last shows under the pointer only."""
-    labels, previous = [], -np.inf
-    for index in np.flatnonzero((names != "") & (names != np.r_[[""], names[:-1]])):
-        if days[index] - previous < spacing:
-            continue
-        name, previous, upwards = names[index], days[index], heights[index] < middle
-        labels.append(
-            {
-                "x": Frequency.DAILY.label(days[index]),
-                "y": float(heights[index]),
-                "text": plain_label(name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"),
-                "textangle": -90,
-                "showarrow": False,
-                "yanchor": "bottom" if upwards else "top",
-                "yshift": 7 if upwards else -7,
-                "font": {"size": 11, "color": "#a35200"},
-                "bgcolor": "rgba(255,255,255,0.8)",
-            }
-        )
-    return labels
+def _labelled_days(days: np.ndarray, names: np.ndarray, spacing: float) -> dict[int, str]:
+    """The step on which each holiday begins, and which edge of its name touches the line there.
+
+    A name stands left of its line, or else right; with room on neither side it shows under the pointer only.
+    """
+    anchors, taken_until = {}, -np.inf
+    for step in np.flatnonzero((names != "") & (names != np.r_[[""], names[:-1]])).tolist():
+        if days[step] - spacing >= taken_until:
+            anchors[step], taken_until = "right", days[step]
+        elif days[step] >= taken_until:
+            anchors[step], taken_until = "left", days[step] + spacing
+    return anchors
+
+
+def _holiday_label(day: str, name: str, anchor: str) -> dict[str, Any]:
+    return {
+        "text": plain_label(name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"),
+        "textangle": -90,
+        "x": day,
+        "xanchor": anchor,
+        "y": 0.01,
+        "yref": "paper",
+        "yanchor": "bottom",
+        "showarrow": False,
+        "font": {"size": 11, "color": "#a35200"},
+    }
 
 
 def _rows_of(forecast: pd.DataFrame, series: str | None, panel: Panel) -> tuple[str, pd.DataFrame]:
     """One series' name, and its rows in order."""
     usable = isinstance(forecast, pd.DataFrame) and {"ds", "yhat"} <= set(forecast) and forecast["yhat"].notna().any()
-    if not usable or forecast["ds"].dtype.kind != "M":
+    if not usable or forecast["ds"].dtype.kind != "M" or forecast["yhat"].dtype.kind not in "fiu":
         raise ForecastnetError("plot needs a forecast with dates in ds and numbers in yhat, as `forecast` returns it.")
     owners = forecast["unique_id"].astype(str) if "unique_id" in forecast else pd.Series(panel.ids[0], forecast.index)
     names = list(owners.unique())

@@ -1,24 +1,27 @@
 """The forecast report."""
 
 import os
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from forecastnet.checkpoint import Checkpoint
-from forecastnet.data.calendars import Calendars
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
-from forecastnet.evaluation.quality import daily_calendars, holiday_names, inspect_series
-from forecastnet.forecaster import predict_panel
+from forecastnet.errors import ForecastnetError
+from forecastnet.evaluation.quality import daily_calendars, inspect_series
+from forecastnet.forecaster import Outlook, predict_panel
 from forecastnet.models.base import COMPONENTS
 from forecastnet.notes import collect_notes, counted, muted_notes
 from forecastnet.prediction.tables import bound_names
+from forecastnet.prediction.totals import month_totals
 from forecastnet.progress import track
 from forecastnet.report import wording
 from forecastnet.report.about import describe_checkpoint
 from forecastnet.report.attention import Signs, reasons
 from forecastnet.report.figures import components_figure, forecast_figure
+from forecastnet.report.forecast_tables import month_total_blocks, period_table
 from forecastnet.report.headline import Totals, headline_cards, headline_totals
 from forecastnet.report.page import (
     MAX_SERIES,
@@ -68,20 +71,20 @@ def write_forecast_report(
             calendars = daily_calendars(panel, series, windows.horizon)
         records = track_records(checkpoint, panel, series, windows.horizon, levels)
         rows = by_series(outlook.rows, panel.ids[series])
+        months = by_series(_month_totals(outlook, checkpoint, levels), panel.ids[series])
 
         views, why = [], []
         for window, index, record in track(zip(shown, series, records, strict=True), "Writing the report", len(shown)):
-            own, found = rows[panel.ids[index]], inspect_series(panel, index, calendars)
+            name, unit = panel.ids[index], panel.frequency.unit
+            own, found = rows[name], inspect_series(panel, index, calendars)
             figure = forecast_figure(panel, index, own, calendars, len(shown) <= _WHOLE_HISTORIES)
             answer = Cards([*headline_cards(totals, window, panel.frequency, levels), *record.cards()])
             views.append(
                 [
                     Section("", [answer, Chart("History and forecast", figure, "tall"), *_range_meaning(levels)]),
                     Section("What the forecast is made of", _components(own, panel.frequency)),
-                    Section(
-                        f"{panel.frequency.unit.capitalize()} by {panel.frequency.unit}",
-                        [_table(panel, index, own, levels, calendars)],
-                    ),
+                    Section("Totals by calendar month", month_total_blocks(months[name], levels)),
+                    Section(f"{unit.capitalize()} by {unit}", [period_table(panel, index, own, levels, calendars)]),
                     record.section(),
                     Section("Gaps and outliers", quality_blocks(found, panel.frequency, calendars is not None)),
                 ]
@@ -101,6 +104,13 @@ def write_forecast_report(
         write_page(path, Page("Demand forecast", title, describe_history(panel), overview, by_name, about))
 
 
+def _month_totals(outlook: Outlook, checkpoint: Checkpoint, levels: list[float]) -> pd.DataFrame:
+    if checkpoint.model.frequency is Frequency.DAILY:
+        with muted_notes(), suppress(ForecastnetError):  # raised when no month is whole
+            return month_totals(outlook.paths, outlook.wanted, checkpoint.calibration, levels)
+    return outlook.rows.head(0)
+
+
 def _range_meaning(levels: list[float]) -> list[Block]:
     meaning = f" Demand should fall inside the {levels[0]:.10g}% range {levels[0]:.10g} times in 100." if levels else ""
     return [Text(f"Figures are in the unit of the history.{meaning}", "aside")]
@@ -113,35 +123,13 @@ def _components(rows: pd.DataFrame, frequency: Frequency) -> list[Block]:
     if not parts or not trend.any():
         return []
     first, last = wording.numbers(trend[[0, -1]])
-    course = f"stays at {first}" if first == last else f"goes from {first} to {last}"
+    course = f"is {first}" if first == last else f"goes from {first} to {last}"
     meanings = " ".join(_PART_MEANINGS[part] for part in parts)
     return [
         Text(f"The trend {course}. The bars show what is added to it or taken from it."),
         Chart("The parts of the forecast", components_figure(frequency, rows, parts), "short"),
         Text(meanings, "aside"),
     ]
-
-
-def _table(panel: Panel, series: int, rows: pd.DataFrame, levels: list[float], calendars: Calendars | None) -> Table:
-    frequency, point = panel.frequency, rows["yhat"].to_numpy()
-    periods, decimals = panel.end[series] + np.arange(len(rows)), wording.decimals_for(point)
-    columns = {
-        frequency.unit.capitalize(): wording.dates(periods, frequency),
-        "Forecast": wording.numbers(point, decimals),
-    }
-    for level in levels:
-        low, high = (wording.numbers(rows[name], decimals) for name in bound_names(level))
-        columns[f"{level:.10g}% range"] = [" to ".join(pair) for pair in zip(low, high, strict=True)]
-    # A day is set against the same weekday, which says more than the same date.
-    heading, lag = ("A year earlier", 12) if frequency is Frequency.MONTHLY else ("52 weeks earlier", 364)
-    earlier = panel.target.window(np.array([series]), periods[:1] - lag, len(periods))[0]
-    if not np.isnan(earlier).all():
-        columns[heading] = wording.numbers(earlier, decimals)
-        columns["Change"] = wording.percents(wording.change(point, earlier), sign="+")
-    names = holiday_names(calendars, series, periods)
-    if names.any():
-        columns["Holiday"] = names.tolist()
-    return Table(columns, words=["Holiday"], emphasised=np.flatnonzero(names != "").tolist())
 
 
 def _ranking(

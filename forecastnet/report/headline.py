@@ -7,7 +7,6 @@ import pandas as pd
 
 from forecastnet.data.frequency import Frequency
 from forecastnet.forecaster import Outlook
-from forecastnet.notes import counted
 from forecastnet.prediction.calibration import Calibration
 from forecastnet.prediction.tables import bound_names
 from forecastnet.prediction.totals import summed
@@ -89,4 +88,4 @@ def _label(first: int, length: int, frequency: Frequency) -> str:
     if [first_day, stop_day] == months.first_days(np.array([month, month + 1])).tolist():
         return f"{wording.MONTHS[month % 12]} {1970 + month // 12}" + ("" if frequency is months else ", total")
     extent = wording.span(first, first + length - 1, frequency)
-    return extent if length == 1 else f"{extent}, total of {counted(length, frequency.unit)}"
+    return extent if length == 1 else f"{extent}, total"

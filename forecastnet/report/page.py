@@ -2,6 +2,7 @@
 
 import datetime
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -112,7 +113,7 @@ def write_page(path: str | os.PathLike[str], page: Page) -> None:
     environment.globals["zip"] = zip
     html = environment.get_template("page.html").generate(
         page=page,
-        notes=notes_so_far(),
+        notes=[_without_folders(note, page.title) for note in notes_so_far()],
         made=f"Made with forecastnet {__version__} on {datetime.date.today()}.",
         style=STYLE,
         plotly=get_plotlyjs(),
@@ -120,6 +121,13 @@ def write_page(path: str | os.PathLike[str], page: Page) -> None:
     # A file name that is not valid Unicode must not stop the report that it titles.
     with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", errors="replace") as stream:
         stream.writelines(html)
+
+
+def _without_folders(note: str, title: str) -> str:
+    """The title names the input files. Where they lie is no business of those who are handed the page."""
+    for name in title.split(", "):
+        note = re.sub(rf"(?:^(Read )?(?:\w:)?[^:,]*|\S*)[/\\](?={re.escape(name)})", r"\1", note)
+    return note
 
 
 def _compact(figure: Figure) -> Figure:

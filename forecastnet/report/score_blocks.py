@@ -49,7 +49,7 @@ def scores_table(scores: pd.DataFrame, brief: bool = False) -> Table:
         }
     columns["MAE"] = wording.numbers(scores["mae"])
     for name in scores.columns[scores.columns.str.startswith("coverage-")]:
-        columns[f"Inside the {name.removeprefix('coverage-')}% range"] = wording.percents(scores[name], 0)
+        columns[f"Inside {name.removeprefix('coverage-')}% range"] = wording.percents(scores[name], 0)
     columns["Values"] = wording.numbers(scores["n"], 0)
     if scores["skipped"].any():
         columns["Zeros left out"] = wording.numbers(scores["skipped"], 0)
@@ -62,7 +62,7 @@ def seen_warning(last_seen: str, first_tested: int, frequency: Frequency, whose:
         return []
     text = (
         f"{whose} was trained on data up to {last_seen}, which reaches into this period. "
-        "If that data included this history, its errors here are smaller than those to come."
+        "If that data included this history, its errors here are likely smaller than those to come."
     )
     return [Text(text, "warning")]
 

@@ -18,10 +18,12 @@ from forecastnet.prediction.running import run_model
 from forecastnet.prediction.selection import usable, window_set
 from forecastnet.prediction.tables import backtest_rows
 from forecastnet.report import score_blocks, wording
-from forecastnet.report.page import Card, Section, Text
+from forecastnet.report.page import Block, Card, Section, Text
 from forecastnet.training.provenance import last_date_seen
 
 _RECENT = {Frequency.MONTHLY: 36, Frequency.DAILY: 365}
+_FEWEST_FOR_COVERAGE = 12
+_SHORTFALL = 25  # percentage points; errors come in runs, so chance alone explains less
 _HEADING = "How this model did on the recent past"
 
 
@@ -41,6 +43,14 @@ class TrackRecord:
     @property
     def naive_mape(self) -> float:
         return float(self.scores["mape"].iloc[-1]) if len(self.scores) else np.nan
+
+    @property
+    def ranges_too_narrow(self) -> bool:
+        """Whether some range missed far more often than it should have."""
+        if self.scores.empty or self.scores["n"].iloc[0] < _FEWEST_FOR_COVERAGE:
+            return False
+        names = [name for name in self.scores if name.startswith("coverage-")]
+        return any(self.scores[name].iloc[0] < float(name.removeprefix("coverage-")) - _SHORTFALL for name in names)
 
     def cards(self) -> list[Card]:
         if np.isnan(self.mape):
@@ -64,8 +74,10 @@ class TrackRecord:
             f"Seasonal naive repeats the same {season} before."
         )
         colours = score_blocks.model_colours(self.scores["model"])
-        blocks = [
+        narrow = "Demand fell outside the ranges much more often than it should. Fine-tuning recalibrates them."
+        blocks: list[Block] = [
             Text(method),
+            *([Text(narrow, "warning")] if self.ranges_too_narrow else []),
             *score_blocks.seen_warning(self.last_seen, first, self.frequency),
             score_blocks.scores_table(self.scores, brief=True),
             score_blocks.comparison_chart(self.rows, self.frequency, colours),

@@ -10,20 +10,25 @@ const config = {
   showTips: false,
 };
 const charts = (root = document) => [...root.querySelectorAll(".chart")];
-let printing = false;
+
+// A hidden or collapsed frame has no size, which Plotly cannot lay out.
+function sizeOf(chart) {
+  const width = document.body.classList.contains("printing") ? PAPER_WIDTH : chart.clientWidth;
+  return { width: Math.max(width, 200), height: Math.max(chart.clientHeight, 200) };
+}
 
 function draw(root) {
   for (const chart of charts(root)) {
     const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
     // On a touch screen, a drag must scroll the page rather than zoom the chart.
-    const own = { template, dragmode: touch ? false : "zoom", width: chart.clientWidth, height: chart.clientHeight };
+    const own = { template, dragmode: touch ? false : "zoom", ...sizeOf(chart) };
     Plotly.newPlot(chart, data, { ...layout, ...own }, config);
   }
 }
 
 function fit() {
   for (const chart of charts()) {
-    const size = { width: printing ? PAPER_WIDTH : chart.clientWidth, height: chart.clientHeight };
+    const size = sizeOf(chart);
     if (size.width !== chart.layout.width || size.height !== chart.layout.height) Plotly.relayout(chart, size);
   }
 }
@@ -63,7 +68,7 @@ if (picker) setUpPicker(picker);
 new ResizeObserver(fit).observe(document.querySelector("main"));
 for (const [event, state] of [["beforeprint", true], ["afterprint", false]]) {
   addEventListener(event, () => {
-    printing = state;
+    document.body.classList.toggle("printing", state);
     fit();
   });
 }
