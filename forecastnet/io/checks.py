@@ -1,5 +1,8 @@
 """Rows of days or months, sorted and checked: duplicates, wild years, mixed frequencies and gaps."""
 
+from collections.abc import Callable
+from operator import itemgetter
+
 import numpy as np
 import pandas as pd
 
@@ -37,19 +40,33 @@ def sort_rows(rows: pd.DataFrame) -> pd.DataFrame:
     series, days = _series(rows), rows["day"].to_numpy()
     if _are_sorted(series, days):
         return rows
-    # Each series is mostly in order already, and a stable sort of small integers is a quick radix sort.
-    ordered = _take(rows, np.argsort(series, kind="stable"))
+    # Each series is mostly in order already, and often in one block that can be moved whole.
+    is_new = series[1:] != series[:-1]
+    if np.count_nonzero(is_new) < len(series) / 100:
+        edges = np.concatenate([[0], np.flatnonzero(is_new) + 1, [len(series)]])
+        blocks = [slice(edges[at], edges[at + 1]) for at in np.argsort(series[edges[:-1]], kind="stable")]
+        ordered = _rearrange(rows, lambda values: np.concatenate([values[block] for block in blocks]))
+    else:
+        ordered = _rearrange(rows, itemgetter(np.argsort(series, kind="stable")))
     if _are_sorted(_series(ordered), ordered["day"].to_numpy()):
         return ordered
-    return _take(rows, np.argsort(series.astype(np.int64) * (_END_DAY - _FIRST_DAY) + days, kind="stable"))
+    return _rearrange(
+        rows, itemgetter(np.argsort(series.astype(np.int64) * (_END_DAY - _FIRST_DAY) + days, kind="stable"))
+    )
 
 
 def _are_sorted(series: np.ndarray, days: np.ndarray) -> bool:
     return not ((series[1:] < series[:-1]).any() or ((series[1:] == series[:-1]) & (days[1:] < days[:-1])).any())
 
 
-def _take(rows: pd.DataFrame, order: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame({name: rows[name].values[order] for name in rows.columns}, copy=False)
+def _rearrange(rows: pd.DataFrame, move: Callable[[np.ndarray], np.ndarray]) -> pd.DataFrame:
+    moved = {
+        name: pd.Categorical.from_codes(move(values.array.codes), dtype=values.dtype, validate=False)
+        if isinstance(values.dtype, pd.CategoricalDtype)
+        else move(values.to_numpy())
+        for name, values in rows.items()
+    }
+    return pd.DataFrame(moved, copy=False)
 
 
 def find_frequency(rows: pd.DataFrame, place: str, expected: str | None) -> Frequency:
@@ -62,7 +79,8 @@ def find_frequency(rows: pd.DataFrame, place: str, expected: str | None) -> Freq
         if expected:
             return Frequency(expected)
     try:
-        frequency = infer_frequency(steps)
+        # A sample will do for a large table; its stride is prime so as not to fall in with the series' length.
+        frequency = infer_frequency(steps[::101] if np.count_nonzero(steps) > 1_000_000 else steps)
     except ForecastnetError as error:
         raise ForecastnetError(f"{place}: {str(error)[0].lower()}{str(error)[1:]}") from None
     _refuse_strays(rows, steps, place)
@@ -94,7 +112,8 @@ def _refuse_strays(rows: pd.DataFrame, steps: np.ndarray, place: str) -> None:
 
 def drop_duplicates(rows: pd.DataFrame, frequency: Frequency, place: str) -> pd.DataFrame:
     """Of sorted rows, drop those that files have in common, and refuse any other repeated period."""
-    series, periods = _series(rows), frequency.periods(rows["day"].to_numpy())
+    series, days = _series(rows), rows["day"].to_numpy()
+    periods = days if frequency is Frequency.DAILY else frequency.periods(days)  # spares days a wider copy
     if not ((periods[1:] == periods[:-1]) & (series[1:] == series[:-1])).any():
         return rows
     keys = pd.DataFrame({"series": series, "period": periods, "y": rows["y"].to_numpy()})

@@ -33,7 +33,9 @@ def labels(texts: Sequence[str | None], codes: np.ndarray, *, from_csv: bool) ->
     if from_csv:
         cleaned = [text[1:] if text[:1] == "'" and _FORMULA.match(text) else text for text in cleaned]
     positions, categories = pd.factorize(pd.Index([text or None for text in cleaned], dtype=str), sort=True)
-    return pd.Categorical.from_codes(positions.astype(np.int32)[codes], categories, validate=False)
+    # Narrowed to the smallest type before they are spread over the rows.
+    positions = pd.Categorical.from_codes(positions, categories).codes
+    return pd.Categorical.from_codes(positions[codes], categories, validate=False)
 
 
 def holiday_labels(texts: Sequence[str | None], codes: np.ndarray, *, from_csv: bool) -> pd.Categorical:
@@ -73,12 +75,12 @@ def public_columns(rows: pd.DataFrame) -> pd.DataFrame:
             continue
         values = rows[name].array
         if name == "day":
-            table["ds"] = (values.to_numpy() * _DAY_MICROSECONDS).view("datetime64[us]")
+            table["ds"] = np.multiply(np.asarray(values), _DAY_MICROSECONDS, dtype=np.int64).view("datetime64[us]")
         elif name == "holiday" and set(values.categories) <= {FLAG}:
             table[name] = (values.codes >= 0).astype(np.int64)
         elif isinstance(values, pd.Categorical):
             names = pa.array(values.categories.tolist(), pa.large_string())
             table[name] = pd.array(names.take(pa.array(values.codes, mask=values.codes < 0)), dtype=str)
         else:
-            table[name] = values.to_numpy(copy=True)  # never a view of the caller's frame
+            table[name] = np.asarray(values)
     return pd.DataFrame(table, copy=False)

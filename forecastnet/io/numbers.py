@@ -113,8 +113,8 @@ def _find_decimal_mark(cells: Cells, fits: dict[str, np.ndarray], stored: np.nda
     if not marked.any():
         return "."
     # Numbers without a mark give the size to expect: beside 987, '1.023' is a thousand and 23.
-    sure = np.abs(np.append(_floats(cells.text.filter(fits["."] & ~marked), "."), stored[np.isfinite(stored)]))
-    if (sure := sure[sure > 0]).size:
+    sure = np.abs(np.append(_floats(cells.text.filter(fits["."] & ~marked), "."), stored))
+    if (sure := sure[(sure > 0) & np.isfinite(sure)]).size:
         sizes = {mark: np.abs(_floats(cells.text.filter(marked), mark)) for mark in _FORM}
         distance = {mark: np.abs(np.log10(size / np.median(sure))).min() for mark, size in sizes.items()}
         if len(close := [mark for mark in _FORM if distance[mark] < 0.5]) == 1:

@@ -22,7 +22,7 @@ from forecastnet.io.options import ReadOptions
 from forecastnet.io.readings import Readings, demand_readings
 from forecastnet.io.sheets import read_sheets
 from forecastnet.io.sources import open_source
-from forecastnet.io.tidy import read_tidy
+from forecastnet.io.tidy import read_tidy, read_tidy_path
 from forecastnet.io.zones import local_days
 from forecastnet.notes import collect_notes, listing, note
 from forecastnet.progress import track
@@ -77,6 +77,8 @@ def read(
 
 
 def _read_one(source: Any, options: ReadOptions) -> list[Readings]:
+    if tidy := read_tidy_path(source, options):
+        return [tidy]
     opened = open_source(source)
     if tidy := read_tidy(opened, options):
         return [tidy]

@@ -1,105 +1,166 @@
-"""The fast path: a CSV file, Parquet file or frame that is the table already."""
+"""The fast path: a CSV file, Parquet file or frame that is the table already.
 
-import codecs
-import re
+Any doubt gives None and leaves the matter to the full reader. Fresh memory costs as much time as parsing
+does, so rows pass through in small batches and are copied once, into their final arrays.
+"""
+
+import io
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 
 from forecastnet.io.clock import DAY_SECONDS
 from forecastnet.io.labels import ONLY_SERIES, holiday_labels, labels
-from forecastnet.io.limits import check_shape
+from forecastnet.io.limits import check_bytes, check_shape
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.readings import Readings
 from forecastnet.io.sources import Source
 
-_TEXT = pa.dictionary(pa.int32(), pa.string())
-_TYPES = {
-    "unique_id": _TEXT,
-    "ds": pa.timestamp("s"),
-    "y": pa.float64(),
-    "country": _TEXT,
-    "holiday": _TEXT,
-    "temperature": pa.float64(),
-}
+_TEXT_COLUMNS = ("unique_id", "country", "holiday")
+_NUMBER_COLUMNS = ("y", "temperature")
+_BLOCK_BYTES = 2**21
+_BATCH_ROWS = 2**17
+_SHORTEST_ROW = len("2020-01-01,\n")
+_DOUBTS = (pa.ArrowException, OverflowError, OSError)
+
+
+def read_tidy_path(path: Any, options: ReadOptions) -> Readings | None:
+    """A plain CSV file, read in blocks and never held whole."""
+    if not (isinstance(path, str | os.PathLike) and path != "-" and _leaves_reading_alone(options)):
+        return None
+    try:
+        file = Path(path)
+        return _read_csv(partial(file.open, "rb"), file.stat().st_size, os.fspath(path)) if file.is_file() else None
+    except _DOUBTS:
+        return None
 
 
 def read_tidy(source: Source, options: ReadOptions) -> Readings | None:
-    """The readings of a clean table. Any doubt gives None, and leaves it to the full reader."""
-    if options != ReadOptions(freq=options.freq, aggregate=options.aggregate, dayfirst=options.dayfirst):
+    """Unpacked bytes, a Parquet table or a frame."""
+    if not _leaves_reading_alone(options):
         return None
+    content = source.content
     try:
-        table = _as_arrow(source.content)
-        if table is None or not table.num_rows:
+        if isinstance(content, bytes):
+            return _read_csv(partial(io.BytesIO, content), len(content), source.place)
+        if isinstance(content, pd.DataFrame):
+            if not _is_tidy(list(content.columns)) or any(content.index.names):
+                return None
+            content = pa.table({name: pa.array(content[name]) for name in content.columns})
+        if not _is_tidy(content.column_names):
             return None
-        check_shape(table.num_rows, 1, source.place)
-        rows = _typed_rows(table, from_csv=isinstance(source.content, bytes))
-    except (pa.ArrowException, OverflowError):
+        return _gather(content.to_batches(_BATCH_ROWS), content.column_names, len(content), source.place, False)
+    except _DOUBTS:
         return None
-    named = ", series from 'unique_id'" if "unique_id" in table.column_names else ""
-    return None if rows is None else Readings(source.place, rows, f"dates from 'ds', demand from 'y'{named}")
+
+
+def _leaves_reading_alone(options: ReadOptions) -> bool:
+    return options == ReadOptions(freq=options.freq, aggregate=options.aggregate, dayfirst=options.dayfirst)
 
 
 def _is_tidy(names: list) -> bool:
-    return {"ds", "y"} <= set(names) <= _TYPES.keys() and len(set(names)) == len(names)
+    return {"ds", "y"} <= set(names) <= {"ds", *_TEXT_COLUMNS, *_NUMBER_COLUMNS} and len(set(names)) == len(names)
 
 
-def _as_arrow(content: bytes | pd.DataFrame | pa.Table) -> pa.Table | None:
-    if isinstance(content, pa.Table):
-        return content if _is_tidy(content.column_names) else None
-    if isinstance(content, pd.DataFrame):
-        is_plain = _is_tidy(list(content.columns)) and not any(content.index.names)
-        return pa.table({name: pa.array(content[name]) for name in content.columns}) if is_plain else None
-    header = re.split(rb"[\r\n]", content[:200].removeprefix(codecs.BOM_UTF8))[0]
-    if not _is_tidy(header.replace(b'"', b"").decode("latin-1").split(",")):
+def _read_csv(open_stream: Callable[[], BinaryIO], size: int, place: str) -> Readings | None:
+    with open_stream() as stream:
+        header, first_row = stream.readline(200), stream.readline(1000)
+    names = header.decode("utf-8-sig", "replace").replace('"', "").rstrip("\r\n").split(",")
+    if not _is_tidy(names):
         return None
-    has_quotes = b'"' in content
-    if has_quotes and content.count(b'"') % 2:
-        return None
-    return pyarrow.csv.read_csv(
-        pa.BufferReader(content),
-        parse_options=pyarrow.csv.ParseOptions(newlines_in_values=has_quotes),
-        convert_options=pyarrow.csv.ConvertOptions(column_types=_TYPES),
-    )
+    check_bytes(size, place)
+    types = {"ds": pa.timestamp("s") if b"00:00" in first_row else pa.date32()}
+    types |= dict.fromkeys(_NUMBER_COLUMNS, pa.float64())
+    types |= dict.fromkeys(_TEXT_COLUMNS, pa.dictionary(pa.int32(), pa.string()))
+
+    def parse_block(start: int) -> list[pa.RecordBatch]:
+        """The lines that begin in the block at `start`."""
+        with open_stream() as stream:
+            stream.seek(start - 1)
+            begin = start - 1 + len(stream.readline())
+            stream.seek(max(begin, start + _BLOCK_BYTES) - 1)
+            end = min(stream.tell() + len(stream.readline()), size)
+            stream.seek(begin)
+            block = stream.read(max(end - begin, 0))
+        if b'"' in block and block.count(b'"') % 2:
+            raise pa.ArrowInvalid("a quoted cell runs past the block")
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(block or b"\n"),
+            pyarrow.csv.ReadOptions(use_threads=False, block_size=len(block) + 2, column_names=names),
+            convert_options=pyarrow.csv.ConvertOptions(column_types=types),
+        ).to_batches()
+
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+    try:
+        blocks = pool.map(parse_block, range(len(header), size, _BLOCK_BYTES))
+        return _gather((batch for block in blocks for batch in block), names, size // _SHORTEST_ROW + 1, place, True)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
-def _typed_rows(table: pa.Table, *, from_csv: bool) -> pd.DataFrame | None:
-    day = _days(table["ds"])
-    if day is None:
-        return None
-    rows = {"unique_id": labels([ONLY_SERIES], np.zeros(len(day), np.int32), from_csv=False), "day": day}
-    for name in table.column_names:
-        column = table[name]
-        if _TYPES[name] == _TEXT:
-            encoded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
-            encoded = encoded.unify_dictionaries().combine_chunks()
-            texts = [*encoded.dictionary.cast(pa.string()).to_pylist(), None]
-            codes = encoded.indices.cast(pa.int32()).fill_null(len(texts) - 1).to_numpy()
-            rows[name] = (holiday_labels if name == "holiday" else labels)(texts, codes, from_csv=from_csv)
-        elif name != "ds":
-            if not (pa.types.is_floating(column.type) or pa.types.is_integer(column.type)):
+def _gather(
+    batches: Iterable[pa.RecordBatch], names: list[str], most_rows: int, place: str, from_csv: bool
+) -> Readings | None:
+    arrays = {name: np.empty(most_rows, float if name in _NUMBER_COLUMNS else np.int32) for name in names}
+    codes: dict[str, dict[str | None, int]] = {name: {} for name in names if name in _TEXT_COLUMNS}
+    count = 0
+    for batch in batches:
+        for name, column in zip(names, batch.columns, strict=True):
+            values = (
+                _days(column) if name == "ds" else _codes(column, codes[name]) if name in codes else _floats(column)
+            )
+            if values is None:
                 return None
-            rows[name] = pc.cast(column, pa.float64(), safe=False).to_numpy()
-    frame = pd.DataFrame(rows, copy=False)
-    is_by_country = "unique_id" not in table.column_names and "country" in frame and frame["country"].nunique() > 1
-    return None if is_by_country or frame["unique_id"].hasnans else frame
-
-
-def _days(stamps: pa.ChunkedArray) -> np.ndarray | None:
-    """Day numbers, provided that every row has a date and none has a time or a zone."""
-    is_naive = pa.types.is_timestamp(stamps.type) and stamps.type.tz is None
-    is_text = pa.types.is_string(stamps.type) or pa.types.is_large_string(stamps.type)
-    if stamps.null_count or not (is_naive or is_text or pa.types.is_date(stamps.type)):
+            arrays[name][count : count + len(batch)] = values
+        count += len(batch)
+        check_shape(count, 1, place)
+    rows: dict[str, Any] = {"day" if name == "ds" else name: array[:count] for name, array in arrays.items()}
+    for name, texts in codes.items():
+        rows[name] = (holiday_labels if name == "holiday" else labels)(list(texts), rows[name], from_csv=from_csv)
+    understood = "dates from 'ds', demand from 'y'"
+    if "unique_id" in rows:
+        understood += ", series from 'unique_id'"
+    elif "country" in rows and len(rows["country"].categories) > 1:
+        return None  # the countries name the series
+    else:
+        rows["unique_id"] = labels([ONLY_SERIES], np.zeros(count, np.int8), from_csv=False)
+    if not count or rows["unique_id"].codes.min() < 0:
         return None
-    days = np.empty(len(stamps), np.int64)
-    start = 0
-    for chunk in stamps.chunks:  # chunk by chunk, which keeps the work in the processor's cache
-        seconds = chunk.cast(pa.timestamp("s")).cast(pa.int64()).to_numpy()
-        whole = np.floor_divide(seconds, DAY_SECONDS, out=days[start : start + len(chunk)])
-        if not np.array_equal(whole * DAY_SECONDS, seconds):
-            return None
-        start += len(chunk)
-    return days
+    return Readings(place, pd.DataFrame(rows, copy=False), understood)
+
+
+def _days(stamps: pa.Array) -> np.ndarray | None:
+    """Day numbers, provided that every row has a date and none has a time or a zone."""
+    if stamps.null_count:
+        return None
+    if pa.types.is_date32(stamps.type):
+        return stamps.view(pa.int32()).to_numpy()
+    is_naive = pa.types.is_timestamp(stamps.type) and stamps.type.tz is None
+    if not (is_naive or pa.types.is_string(stamps.type) or pa.types.is_large_string(stamps.type)):
+        return None
+    seconds = stamps.cast(pa.timestamp("s")).view(pa.int64()).to_numpy()
+    days = seconds // DAY_SECONDS
+    return days if np.array_equal(days * DAY_SECONDS, seconds) else None
+
+
+def _floats(column: pa.Array) -> np.ndarray | None:
+    if not (pa.types.is_floating(column.type) or pa.types.is_integer(column.type)):
+        return None
+    return column.to_numpy(zero_copy_only=False)
+
+
+def _codes(column: pa.Array, known: dict[str | None, int]) -> np.ndarray:
+    """Each row's position among the `known` texts, to which new ones are added."""
+    encoded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
+    texts, indices = encoded.dictionary.cast(pa.string()).to_pylist(), encoded.indices
+    if indices.null_count:
+        texts, indices = [*texts, None], indices.cast(pa.int32()).fill_null(len(texts))
+    return np.array([known.setdefault(text, len(known)) for text in texts], np.int32).take(indices.to_numpy())

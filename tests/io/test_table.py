@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 from forecastnet.errors import ForecastnetError
-from forecastnet.io import reader
+from forecastnet.io import reader, tidy
 from forecastnet.io.reader import read
 
 
@@ -22,6 +22,7 @@ def either_path(request, monkeypatch):
         monkeypatch.setattr(reader, "read_sheets", None)
     else:
         monkeypatch.setattr(reader, "read_tidy", lambda source, options: None)
+        monkeypatch.setattr(reader, "read_tidy_path", lambda source, options: None)
 
 
 def test_text_that_looks_like_something_else_survives(either_path, read_lines):
@@ -62,8 +63,34 @@ def test_frames_and_parquet(either_path, tmp_path, regions):
     assert not frame.attrs
 
 
+@given(st.integers(1, 300), st.sampled_from(["\n", "\r\n"]), st.booleans())
+def test_blocks_of_any_size_hold_each_row_once(size, line_end, has_last_line_end):
+    ds = pd.date_range("2020", periods=9, unit="us")
+    table = pd.concat([pd.DataFrame({"unique_id": name, "ds": ds, "y": np.arange(9.0)}) for name in ("a", "b, c")])
+    text = table.to_csv(index=False, lineterminator=line_end)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tidy, "_BLOCK_BYTES", size)
+        patch.setattr(reader, "read_sheets", None)
+        result = read(io.StringIO(text if has_last_line_end else text.rstrip()))
+    assert_frame_equal(result, table.reset_index(drop=True))
+
+
+@pytest.mark.parametrize("order", ["blocks", "dates", "shuffled"])
+def test_rows_come_out_sorted(order):
+    ds = pd.date_range("2020", periods=300, unit="us")
+    table = pd.MultiIndex.from_product([["a", "b", "c"], ds], names=["unique_id", "ds"]).to_frame(index=False)
+    table = table.assign(y=np.arange(900.0), country=table["unique_id"].str.upper())
+    given_as = {
+        "blocks": pd.concat([table[300:], table[:300]]),
+        "dates": table.sort_values("ds"),
+        "shuffled": table.sample(frac=1, random_state=0),
+    }
+    assert_frame_equal(read(given_as[order]), table)
+
+
 def test_the_result_shares_nothing_with_the_callers_frame(either_path, months):
     table = read(months)
+    assert not np.shares_memory(table["y"].to_numpy(), months["y"].to_numpy())
     table.loc[0, "y"] = -1
     assert months["y"][0] > 0
 
