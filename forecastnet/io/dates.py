@@ -32,7 +32,9 @@ Spellings = tuple[Date | None, Date | None, Date | None]  # read day first, mont
 @lru_cache(maxsize=2**16)
 def spellings(text: str) -> Spellings:
     """The date in a cell under each order of its parts; None where that order gives no real date."""
-    tokens = re.findall(r"[0-9]+|[^\W\d_]+", fold(unmarked(text))) if len(text) < 80 else []
+    if len(text) > 80 or re.search(r"[;|\t]", text):
+        return None, None, None
+    tokens = re.findall(r"[0-9]+|[^\W\d_]+", fold(unmarked(text)))
     names = [token for token in tokens if not token[0].isdigit() and token not in DATE_FILLERS]
     digits = [token for token in tokens if token[0] in "0123456789"]
     if len(digits) == 1 and len(digits[0]) in (6, 8) and not names:

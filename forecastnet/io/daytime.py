@@ -1,12 +1,14 @@
 """Each row's time of day, from the stamps or from a column of hours or settlement periods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from forecastnet.io import words
 from forecastnet.io.clock import DAY_SECONDS, HOUR_SECONDS, Clock, parse_clock, parse_period
+from forecastnet.io.dates import NO_DAY
 from forecastnet.io.grid import Cells
 from forecastnet.io.kinds import Kind
 from forecastnet.io.numbers import whole_numbers
@@ -54,17 +56,19 @@ def find_daytime(
     candidates = given or [column for column in clocks + named if not said[column] & words.RIVALS]
     for column in sorted(candidates, key=lambda column: (column not in clocks, bool(said[column] & words.ENDING))):
         name = f"{column.name} {'UTC' if words.words_of(date_name) & words.UTC else ''}"
-        sample = column.sample()
+        # A row of totals may hold the sum of the hours.
+        cells = replace(column, text=pc.if_else(days == NO_DAY, "", column.text))
+        sample = cells.sample()
         if (
             sum(parse_period(cell) is not None for cell in sample) > 0.8 * len(sample)
-            and whole_numbers(column).max() <= 300
+            and whole_numbers(cells).max() <= 300
         ):
-            texts, codes = column.distinct()
+            texts, codes = cells.distinct()
             periods = np.array([parse_period(text) for text in texts], float)[codes]
             if np.nanmax(periods) > 12:
                 finer = [other for other in kinds if other is not column and said[other] & (words.MINUTE | words.HOUR)]
                 return _from_periods(column, periods, finer, days, name)
-        elif times := _as_clock_times(column, sample, kinds[column]):
+        elif times := _as_clock_times(cells, sample, kinds[column]):
             return [column], parse_daytime(times, name, in_stamp=False)
     return None
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from forecastnet.io import words
 from forecastnet.io.grid import Cells, NoTableError, Table
-from forecastnet.io.kinds import Kind, column_kind
+from forecastnet.io.kinds import Kind, column_kind, kind_of
 from forecastnet.io.numbers import whole_numbers
 from forecastnet.io.words import is_named, words_of
 from forecastnet.notes import listing
@@ -58,7 +58,7 @@ def find_ids(columns: list[Cells], dated: np.ndarray, moments: np.ndarray) -> li
     sure = [
         column
         for column in named
-        if column.filled().all() and (not codes[column].any() or words_of(column.name) - _LOOSE_SERIES_WORDS)
+        if column.filled()[dated].all() and (not codes[column].any() or words_of(column.name) - _LOOSE_SERIES_WORDS)
     ]
     return sorted(chosen, key=columns.index) or [column for column in sure if column_kind(column) is Kind.TEXT][:1]
 
@@ -92,7 +92,7 @@ def find_values(columns: list[Cells], table: Table, ids: list[Cells]) -> list[Ce
             f"several columns could be the demand: {listing([repr(column.name) for column in candidates], 30)}. "
             "Choose with --value-col NAME, or give --value-col all if each is a series."
         )
-    if ignored := [repr(column.name) for column in numeric if column not in chosen and column in candidates]:
+    if ignored := [repr(column.name) for column in numeric if column not in chosen and not _is_bookkeeping(column)]:
         table.remark(f"ignored {listing(ignored)}; --value-col chooses another column.")
     return chosen
 
@@ -115,7 +115,8 @@ def all_values(columns: list[Cells]) -> list[Cells]:
 
 
 def _holds_numbers(column: Cells) -> bool:
-    if column_kind(column) is Kind.NUMBER:
+    kinds = [kind for kind in map(kind_of, column.sample()) if kind is not Kind.EMPTY]
+    if kinds.count(Kind.NUMBER) > len(kinds) / 5:  # the rest may be words such as "withheld"
         return True
     # A column called "load" must be read or refused, not passed over for some other column of numbers.
     return is_named(column.name, _DEMAND_NAME) and any(re.search(r"\d", cell) for cell in column.sample())

@@ -71,7 +71,7 @@ def open_source(source: Any) -> Source:
 
 
 def _load(source: Any) -> tuple[str, bytes]:
-    if isinstance(source, str) and source == "-":
+    if isinstance(source, str | os.PathLike) and os.fspath(source) == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise ForecastnetError("Nothing is piped to standard input. Pipe a file in, or give its name.")
         return "standard input", _drain(getattr(sys.stdin, "buffer", sys.stdin), "standard input")
@@ -136,7 +136,7 @@ def _read_parquet(data: bytes, place: str) -> pa.Table:
 
 
 def _grid_of_text(text: str, place: str) -> Grid:
-    if re.match(r"\s*(<[?!]?[a-zA-Z]+[\s>]|%PDF)", text):
+    if re.match(r"(?i)\s*(<([?!]|html|head|meta|body|style|div|table)|%PDF)", text):
         raise ForecastnetError(f"{place} is a web page, XML or PDF. Save the table in it as CSV or xlsx.")
     if not re.match(r'\s*(\[\s*[{\]]|\{\s*")', text):
         return split_text(text, place)

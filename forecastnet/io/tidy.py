@@ -34,11 +34,11 @@ _DOUBTS = (pa.ArrowException, OverflowError, OSError)
 
 def read_tidy_path(path: Any, options: ReadOptions) -> Readings | None:
     """A plain CSV file, read in blocks and never held whole."""
-    if not (isinstance(path, str | os.PathLike) and path != "-" and _leaves_reading_alone(options)):
+    if not (isinstance(path, str | os.PathLike) and os.fspath(path) != "-" and _leaves_reading_alone(options)):
         return None
     try:
         file = Path(path)
-        return _read_csv(partial(file.open, "rb"), file.stat().st_size, os.fspath(path)) if file.is_file() else None
+        return _read_csv(lambda: file.open("rb"), file.stat().st_size, os.fspath(path)) if file.is_file() else None
     except _DOUBTS:
         return None
 

@@ -228,3 +228,8 @@ def test_countries_can_name_the_series(read_lines, regions):
     coded = regions.replace({"North": "ES", "South": "PT"})
     table = read_lines(["country,ds,y", *lines(coded, "{id},{ds:%F},{y}")])
     assert_frame_equal(table, coded.assign(country=coded["unique_id"]))
+
+
+def test_decimal_commas_are_not_taken_for_the_separator(read_lines):
+    rows = ["Year;Jan;Feb;Mar", "2019;1973,7;1977,2;2002,6", "2020;2013,2;2001,3;1979,8"]
+    assert read_lines(rows)["y"].tolist() == [1973.7, 1977.2, 2002.6, 2013.2, 2001.3, 1979.8]

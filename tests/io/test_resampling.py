@@ -204,3 +204,8 @@ def test_rows_that_never_have_a_value_do_not_set_the_interval():
 def test_time_col_names_an_hour_column_in_any_language(read_lines):
     rows = lines(load(), "Tanggal,Jam,Beban", lambda t: f"{t:%F},{t.hour + 1}")
     assert by_day(read_lines(rows, time_col="Tanggal,Jam")) == totals(load())
+
+
+def test_a_total_row_that_sums_the_hours_too(read_lines):
+    rows = lines(load(), "date,hour,load", lambda t: f"{t:%F},{t.hour + 1}")
+    assert by_day(read_lines([*rows, "Total,900,99999"])) == totals(load())
