@@ -13,30 +13,25 @@ from forecastnet.evaluation.trends import SPLINE
 from forecastnet.notes import counted, muted_notes
 from forecastnet.progress import track
 from forecastnet.report import charts, wording
-from forecastnet.report.page import (
-    MAX_SERIES,
-    Block,
-    Card,
-    Cards,
-    Chart,
-    Page,
-    Section,
-    Table,
-    Text,
-    describe_history,
-    left_out,
-    write_page,
-)
+from forecastnet.report.blocks import Block, Card, Cards, Chart, Section, Table, Text
+from forecastnet.report.page import MAX_SERIES, Page, describe_history, left_out, write_page
 from forecastnet.report.quality_blocks import quality_blocks
 from forecastnet.report.score_blocks import by_series
 
 _POINTS_PER_PAGE = 300_000  # shared among the series; a longer one is drawn from its latest stretch
 _MOST_FREQUENCIES = 400
+# Stems, since a line would turn the few long periods into wide hills.
+_STEMS = {
+    "mode": "markers",
+    "marker": {"color": charts.BLUE, "size": 4},
+    "error_y": {"type": "percent", "value": 0, "valueminus": 100, "width": 0, "thickness": 1.5, "color": charts.BLUE},
+    "hovertemplate": "%{y:.1f}%<extra></extra>",
+}
 _PEAK_LABEL = {"showarrow": False, "yshift": 11, "font": {"color": charts.INK, "size": 13}}
 _NAMED_CYCLES = {7.0: "1 week", 182.0: "half a year", 364.0: "1 year"}
 _PERIOD_TICKS: dict[Frequency, list[float]] = {
     Frequency.MONTHLY: [2, 3, 4, 6, 12, 24, 60, 120],
-    Frequency.DAILY: [2, 3.5, 7, 14, 30, 91, 365, 1461],
+    Frequency.DAILY: [2, 3.5, 7, 14, 30, 91, 364, 1456],
 }
 
 
@@ -159,7 +154,7 @@ def _spectrum(spectrum: pd.DataFrame, peaks: pd.DataFrame, frequency: Frequency)
     ]
     return [
         Text(f"The strongest cycles: {', '.join(found)}." if found else "No cycle stands clear of the noise."),
-        Chart("The power spectrum", {"data": [trace | {"fill": "tozeroy"}], "layout": layout}),
+        Chart("The power spectrum", {"data": [trace | _STEMS], "layout": layout}),
         Text("Peaks at a half, a third or a quarter of a longer cycle describe the shape of that cycle.", "aside"),
     ]
 

@@ -19,19 +19,8 @@ from forecastnet.notes import counted, muted_notes, notes_so_far
 from forecastnet.progress import track
 from forecastnet.report import score_blocks, wording
 from forecastnet.report.about import describe_training
-from forecastnet.report.page import (
-    MAX_SERIES,
-    Block,
-    Card,
-    Cards,
-    Page,
-    Section,
-    Table,
-    Text,
-    describe_history,
-    left_out,
-    write_page,
-)
+from forecastnet.report.blocks import Block, Card, Cards, Section, Table, Text
+from forecastnet.report.page import MAX_SERIES, Page, describe_history, left_out, write_page
 from forecastnet.training.provenance import last_date_seen
 
 if TYPE_CHECKING:

@@ -20,23 +20,11 @@ from forecastnet.progress import track
 from forecastnet.report import wording
 from forecastnet.report.about import describe_checkpoint
 from forecastnet.report.attention import Signs, reasons
+from forecastnet.report.blocks import Block, Card, Cards, Chart, Section, Table, Text
 from forecastnet.report.figures import components_figure, forecast_figure
 from forecastnet.report.forecast_tables import month_total_blocks, period_table
 from forecastnet.report.headline import Totals, headline_cards, headline_totals
-from forecastnet.report.page import (
-    MAX_SERIES,
-    Block,
-    Card,
-    Cards,
-    Chart,
-    Page,
-    Section,
-    Table,
-    Text,
-    describe_history,
-    left_out,
-    write_page,
-)
+from forecastnet.report.page import MAX_SERIES, Page, describe_history, left_out, write_page
 from forecastnet.report.quality_blocks import quality_blocks
 from forecastnet.report.score_blocks import by_series
 from forecastnet.report.track_record import TrackRecord, track_records

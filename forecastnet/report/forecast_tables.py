@@ -10,7 +10,7 @@ from forecastnet.data.rows import day_numbers
 from forecastnet.evaluation.quality import holiday_names
 from forecastnet.prediction.tables import bound_names
 from forecastnet.report import wording
-from forecastnet.report.page import Block, Table, Text
+from forecastnet.report.blocks import Block, Table, Text
 
 
 def period_table(

@@ -11,7 +11,7 @@ from forecastnet.prediction.calibration import Calibration
 from forecastnet.prediction.tables import bound_names
 from forecastnet.prediction.totals import summed
 from forecastnet.report import wording
-from forecastnet.report.page import Card
+from forecastnet.report.blocks import Card
 
 
 @dataclass(frozen=True)

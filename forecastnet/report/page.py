@@ -1,4 +1,4 @@
-"""A report as plain blocks, and their rendering to one file that needs no network."""
+"""A report's outline, and its rendering to one file that needs no network."""
 
 import datetime
 import os
@@ -15,63 +15,12 @@ from forecastnet.data.panel import Panel
 from forecastnet.data.rows import DEFAULT_ID
 from forecastnet.notes import counted, notes_so_far
 from forecastnet.report import wording
+from forecastnet.report.blocks import Block, Section, Text
 from forecastnet.report.charts import STYLE, Figure, Trace
 from forecastnet.version import __version__
 
-MAX_SERIES = 500  # shown one by one; each adds some 15 kB
+MAX_SERIES = 500  # shown one by one; each adds 10 to 25 kB
 _DAY_IN_MILLISECONDS = 86_400_000
-
-
-@dataclass(frozen=True)
-class Text:
-    text: str
-    style: str = ""  # "aside" or "warning"
-
-
-@dataclass(frozen=True)
-class Card:
-    label: str
-    value: str
-    details: Sequence[str] = ()
-
-
-@dataclass(frozen=True)
-class Cards:
-    cards: Sequence[Card]
-
-
-@dataclass(frozen=True)
-class Chart:
-    description: str  # for screen readers
-    figure: Figure
-    size: str = ""  # "tall" or "short"
-
-
-@dataclass(frozen=True)
-class Table:
-    """Columns of text by their heading. The first, and those named in `words`, are aligned left."""
-
-    columns: Mapping[str, Sequence[str]]
-    words: Sequence[str] = ()
-    emphasised: Sequence[int] = ()  # rows
-    picks_series: bool = False  # row i leads to the page's series i
-
-
-@dataclass(frozen=True)
-class Bullets:
-    items: Sequence[str]
-
-
-Block = Text | Cards | Chart | Table | Bullets
-
-
-@dataclass(frozen=True)
-class Section:
-    """Left out of the page if it has no blocks."""
-
-    heading: str
-    blocks: Sequence[Block]
-    half_width: bool = False
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.evaluation.quality import Inspection
 from forecastnet.notes import counted, listing
 from forecastnet.report import wording
-from forecastnet.report.page import Block, Bullets, Text
+from forecastnet.report.blocks import Block, Bullets, Text
 
 _LISTED = 6
 

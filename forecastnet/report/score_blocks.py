@@ -10,7 +10,7 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.data.rows import day_numbers
 from forecastnet.models.registry import BASELINE
 from forecastnet.report import charts, wording
-from forecastnet.report.page import Chart, Table, Text
+from forecastnet.report.blocks import Chart, Table, Text
 
 ERROR_MEANING = (
     "MAPE is the average miss in percent of actual demand, and nine misses in ten are within P90. "

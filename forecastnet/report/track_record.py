@@ -18,7 +18,7 @@ from forecastnet.prediction.running import run_model
 from forecastnet.prediction.selection import usable, window_set
 from forecastnet.prediction.tables import backtest_rows
 from forecastnet.report import score_blocks, wording
-from forecastnet.report.page import Block, Card, Section, Text
+from forecastnet.report.blocks import Block, Card, Section, Text
 from forecastnet.training.provenance import last_date_seen
 
 _RECENT = {Frequency.MONTHLY: 36, Frequency.DAILY: 365}
