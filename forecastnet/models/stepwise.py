@@ -18,13 +18,13 @@ MIN_MONTHS = 2 * YEAR  # the corridor needs a year of changes from the year befo
 CORRIDOR_MONTHS = 6 * YEAR
 
 # Both fits hold matrices with a row per example, so a large panel is sampled.
-_MAX_EXAMPLES = 2000
-SOLVE = Plan("solve", max_examples=_MAX_EXAMPLES)
+SOLVE = Plan("solve", max_examples=2000)
+_MAX_MLP_EXAMPLES = 1000
 _MAX_MLP_WEIGHTS = 1000
 
 
 def least_squares_plan(steps: int, goal: float = 0.0) -> Plan:
-    return Plan("residuals", LevenbergMarquardt, steps, goal=goal, max_examples=_MAX_EXAMPLES)
+    return Plan("residuals", LevenbergMarquardt, steps, goal=goal, max_examples=_MAX_MLP_EXAMPLES)
 
 
 def small_mlp(inputs: int, layers: tuple[int, ...], activation: Activation) -> MLP:
@@ -76,11 +76,12 @@ def summed_within_corridor(history: Tensor, trend: Tensor, season: Tensor) -> Pr
     return Prediction(point, {"trend": trend, "season": season, "correction": point - trend - season})
 
 
-def continued(network: nn.Module, inputs: Tensor, horizon: int, low: Tensor, high: Tensor) -> Tensor:
-    """[batch, horizon] the network's next values after `inputs` [batch, lags], held between [batch, 1] bounds."""
+def continued(network: nn.Module, inputs: Tensor, horizon: int) -> Tensor:
+    """[batch, horizon] the network's next values after `inputs` [batch, lags], each read back in turn."""
+    limit = 2 * inputs.abs().amax(1, keepdim=True)  # room for a new record, and none for running away
     outputs = []
     for _ in range(horizon):
-        outputs.append(network(inputs).clamp(low, high))
+        outputs.append(network(inputs).clamp(-limit, limit))
         inputs = torch.cat([inputs[:, 1:], outputs[-1]], 1)
     return torch.cat(outputs, 1)
 

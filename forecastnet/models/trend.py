@@ -9,7 +9,7 @@ from torch import Tensor, nn
 
 from forecastnet.models.options import check_range
 from forecastnet.models.rounding import scaled
-from forecastnet.models.stepwise import YEAR, continued
+from forecastnet.models.stepwise import YEAR, continued, corridor
 from forecastnet.nn import moving_average, smoothing_spline
 from forecastnet.nn.smoothing import trailing_sum
 
@@ -58,11 +58,13 @@ def difference_runs(history: Tensor, trend: Tensor, options: TrendOptions) -> Te
 
 
 def trend_ahead(network: nn.Module, history: Tensor, trend: Tensor, options: TrendOptions, horizon: int) -> Tensor:
-    """[batch, horizon] the trend, which never moves faster than it did in the months that the network reads."""
+    """[batch, horizon] the trend after its last known month."""
     scale = difference_scale(history, options)
     differences = scaled(trend.diff()[:, -options.lags :], scale)
-    fastest = differences.abs().amax(1, keepdim=True)
-    return trend[:, -1:] + scale * continued(network, differences, horizon, -fastest, fastest).cumsum(1)
+    ahead = trend[:, -1:] + scale * continued(network, differences, horizon).cumsum(1)
+    # Only a plain average over whole years is free of the season. In other trends the network can take a
+    # seasonal rise for growth and keep it up.
+    return ahead.clamp(*corridor(trend, horizon))
 
 
 @lru_cache(maxsize=16)

@@ -15,6 +15,7 @@ from forecastnet.models.stepwise import (
     CORRIDOR_MONTHS,
     MIN_MONTHS,
     SOLVE,
+    YEAR,
     continued,
     filled_history,
     fit_rbf,
@@ -46,7 +47,7 @@ class TwoRbf(Model):
 
     def __init__(self, options: TwoRbfOptions, frequency: Frequency) -> None:
         super().__init__(options, frequency)
-        self.min_history = max(options.span + options.lags, MIN_MONTHS)
+        self.min_history = max(options.span + max(options.lags, YEAR), MIN_MONTHS)
         self.context_length = max(self.min_history, CORRIDOR_MONTHS)
         self.trend_network = GaussianRBF(options.lags, options.units, options.disp).double()
         self.fluctuation_network = GaussianRBF(
@@ -58,9 +59,7 @@ class TwoRbf(Model):
         trend = trailing_trend(history, self.options)
         future_trend = trend_ahead(self.trend_network, history, trend, self.options, windows.horizon)
         shares = self._shares(history, trend)
-        # Twice the window's own extreme leaves room for a new record, and none for running away.
-        limit = 2 * shares.abs().nan_to_num().amax(1, keepdim=True)
-        ahead = continued(self.fluctuation_network, shares[:, -self.options.lags :], windows.horizon, -limit, limit)
+        ahead = continued(self.fluctuation_network, shares[:, -self.options.lags :], windows.horizon)
         trend_before = torch.cat([trend[:, -1:], future_trend[:, :-1]], 1)
         size = self._size(history)[:, -1:] + trend_before - trend[:, -1:]
         return summed_within_corridor(history, future_trend, ahead * size)
