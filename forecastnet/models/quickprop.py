@@ -68,6 +68,7 @@ class QuickpropNetwork(Model):
         self.hidden = nn.Parameter(torch.empty(runs, units, inputs + 1).uniform_(-0.5, 0.5))
         self.output = nn.Parameter(torch.empty(runs, 1, units + 1).uniform_(-0.5, 0.5))
 
+    @torch.inference_mode(False)  # a forecast trains, so it needs gradients whatever mode the caller is in
     def forward(self, windows: Windows) -> Prediction:
         inputs = self._inputs(windows)
         chosen = training_days(windows)

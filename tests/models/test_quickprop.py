@@ -55,6 +55,13 @@ def test_the_seed_fixes_the_forecast():
     assert first == again != other
 
 
+def test_it_forecasts_inside_inference_mode():
+    model = fn.train(table()[:40], "quickprop", epochs=5)
+    with torch.inference_mode():
+        inside = model.predict(table())
+    pd.testing.assert_frame_equal(inside, model.predict(table()))
+
+
 def test_the_correction_follows_a_recent_shift():
     history = table().assign(y=lambda rows: rows["y"] + 10 * (rows["ds"] >= "2023-05-04"))
     plain, corrected = (
