@@ -1,6 +1,7 @@
 """Sliding windows, detrended by the model's own code."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 import torch
@@ -49,16 +50,24 @@ class DemandDataModule(LightningDataModule):
         return _Epochs(self)
 
     def epoch(self) -> Iterator[Examples]:
-        """Batches depend on the seed, epoch and process alone, so a resumed run draws the same ones."""
-        assert self.trainer is not None
-        generator = np.random.default_rng([self.seed, self.trainer.current_epoch, self.trainer.global_rank])
+        """A batch depends on the seed and step alone, so a resumed run draws the same ones. Processes share each."""
+        trainer = self.trainer
+        assert trainer is not None
         for _ in range(STEPS_PER_EPOCH):
             if self.batch_size is None or self.batch_size >= len(self):
                 yield self.examples
             else:
-                share = max(self.batch_size // self.trainer.world_size, 1)
-                chosen = torch.from_numpy(generator.integers(len(self), size=share))
+                # Not by Lightning's count of epochs, which slips when a run is resumed.
+                epoch, step = divmod(trainer.global_step, STEPS_PER_EPOCH)
+                batch = _draws(self.seed, epoch, len(self), max(self.batch_size, trainer.world_size))[step]
+                chosen = torch.tensor(batch[trainer.global_rank :: trainer.world_size])
                 yield {key: values.index_select(0, chosen) for key, values in self.examples.items()}
+
+
+@lru_cache(maxsize=1)
+def _draws(seed: int, epoch: int, examples: int, batch_size: int) -> np.ndarray:
+    """[step, batch] positions of examples."""
+    return np.random.default_rng([seed, epoch]).integers(examples, size=(STEPS_PER_EPOCH, batch_size))
 
 
 class _Epochs:

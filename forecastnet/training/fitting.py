@@ -5,21 +5,30 @@ import signal
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from lightning.pytorch import Callback, Trainer
+from lightning.pytorch.strategies import Strategy
 from lightning.pytorch.utilities.exceptions import MisconfigurationException
 
 from forecastnet.data.panel import Panel
 from forecastnet.data.windows import WindowSet
 from forecastnet.errors import ForecastnetError
 from forecastnet.models.base import Model, Plan
+from forecastnet.notes import note
 from forecastnet.progress import progress_bar
 from forecastnet.training.datamodule import DemandDataModule, training_windows
 from forecastnet.training.hardware import Hardware
-from forecastnet.training.modules import FITS
-from forecastnet.training.resuming import KeepProgress
+from forecastnet.training.modules import FITS, Fit
+from forecastnet.training.replicas import replicas
+from forecastnet.training.resuming import AtomicFiles, KeepProgress
+
+_DDP_NAMES = ("ddp", "ddp_spawn", "ddp_fork", "ddp_notebook")  # they differ only in how processes are started
+_NO_EXTRAS: dict[str, Any] = dict.fromkeys(
+    ["logger", "enable_checkpointing", "enable_progress_bar", "enable_model_summary"], False
+)
 
 
 def fit_panel(
@@ -42,47 +51,77 @@ def fit(
     data = DemandDataModule(model, plan, windows, seed)
     if not len(data):
         return False
-    callbacks: list[Callback] = []
-    earlier_run = None
+    keeper = None
     if progress_file and plan.optimizer:
         keeper = KeepProgress(progress_file, data.examples, f"{model.options} {plan.steps} {seed}")
-        earlier_run = keeper.earlier_run()
-        callbacks.append(keeper)
-    with _quiet_lightning(), progress_bar("Training", plan.steps) as advance:
-        trainer = _trainer(plan, hardware, [*callbacks, _Advance(advance)])
-        interrupt_handler = signal.getsignal(signal.SIGINT)
-        try:
-            trainer.fit(FITS[plan.method](model.train(), plan), data, ckpt_path=earlier_run, weights_only=True)
-        except SystemExit:
-            if not trainer.interrupted:
-                raise
-            # Lightning answers Ctrl-C by ignoring the signal from then on and ending the program.
-            signal.signal(signal.SIGINT, interrupt_handler)
-            raise KeyboardInterrupt from None
+    hardware, processes = _placed(plan, hardware)
+    run = _Run(FITS[plan.method](model.train(), plan), data, hardware, keeper, keeper.earlier_run() if keeper else None)
+    if processes == 1:
+        run(hardware.strategy)
+    else:
+        with replicas(run, processes) as strategy:
+            run(strategy)
     model.cpu().eval().zero_grad()
     if not all(weights.isfinite().all() for weights in model.parameters()):
         raise ForecastnetError("Training diverged: some weights are not finite. Lower the learning rate.")
     return True
 
 
-def _trainer(plan: Plan, hardware: Hardware, callbacks: list[Callback]) -> Trainer:
+def _placed(plan: Plan, hardware: Hardware) -> tuple[Hardware, int]:
+    """The hardware that the plan will use, as Lightning understands it, and the number of processes."""
+    if hardware.strategy in _DDP_NAMES:
+        hardware = replace(hardware, strategy="auto")
     try:
-        return Trainer(
-            accelerator=hardware.accelerator,
-            devices=hardware.devices,
-            strategy=hardware.strategy,
-            max_steps=plan.steps,
-            max_epochs=-1 if plan.optimizer else 1,
-            limit_train_batches=None if plan.optimizer else 1,
-            callbacks=callbacks,
-            logger=False,
-            enable_checkpointing=False,
-            enable_progress_bar=False,
-            enable_model_summary=False,
-            use_distributed_sampler=False,
-        )
-    except (MisconfigurationException, ValueError, TypeError) as error:
+        with _quiet_lightning():
+            trainer = Trainer(**asdict(hardware), **_NO_EXTRAS)
+    except (MisconfigurationException, ValueError, TypeError, ImportError, RuntimeError) as error:
         raise ForecastnetError(f"Cannot train with this accelerator, devices and strategy: {error}") from None
+    if trainer.strategy.launcher is not None and hardware.strategy != "auto":
+        raise ForecastnetError(
+            f"The strategy '{hardware.strategy}' starts processes in a way that forecastnet does not support. Use ddp."
+        )
+    if trainer.num_devices > 1 and (plan.method != "loss" or plan.batch_size is None):
+        note(f"This model is fitted on all its examples at once, so one of the {trainer.num_devices} devices is used.")
+        return replace(hardware, devices=1 if hardware.accelerator == "cpu" else f"{trainer.device_ids[0]},"), 1
+    return hardware, trainer.num_devices
+
+
+@dataclass(frozen=True)
+class _Run:
+    """What each process of a fit does."""
+
+    module: Fit
+    data: DemandDataModule
+    hardware: Hardware
+    keeper: KeepProgress | None
+    earlier_run: Path | None
+
+    def __call__(self, strategy: str | Strategy) -> None:
+        plan = self.module.plan
+        with _quiet_lightning(), progress_bar("Training", plan.steps) as advance:
+            trainer = Trainer(
+                accelerator=self.hardware.accelerator,
+                devices=self.hardware.devices,
+                strategy=strategy,
+                max_steps=plan.steps,
+                max_epochs=-1 if plan.optimizer else 1,
+                limit_train_batches=None if plan.optimizer else 1,
+                callbacks=[*([self.keeper] if self.keeper else []), _Advance(advance)],
+                plugins=[AtomicFiles()],
+                use_distributed_sampler=False,
+                **_NO_EXTRAS,
+            )
+            interrupt_handler = signal.getsignal(signal.SIGINT)
+            try:
+                trainer.fit(self.module, self.data, ckpt_path=self.earlier_run, weights_only=True)
+            except SystemExit:
+                if trainer.received_sigterm:  # Lightning would end the program as if all had gone well
+                    raise SystemExit(128 + signal.SIGTERM) from None
+                if not trainer.interrupted:
+                    raise
+                # Lightning answers Ctrl-C by ignoring the signal from then on and ending the program.
+                signal.signal(signal.SIGINT, interrupt_handler)
+                raise KeyboardInterrupt from None
 
 
 class _Advance(Callback):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Hardware:
-    """Passed to Lightning's Trainer."""
+    """In the words of Lightning's Trainer. Several devices on one machine train by DDP."""
 
     accelerator: str = "cpu"
     devices: int | str = 1

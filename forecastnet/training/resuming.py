@@ -8,11 +8,22 @@ from typing import Any
 
 import torch
 from lightning.pytorch import Callback, LightningModule, Trainer
+from lightning.pytorch.plugins.io import TorchCheckpointIO
 
+from forecastnet.atomic import atomic_path
 from forecastnet.errors import ForecastnetError
 from forecastnet.models.base import Examples
 
 _SECONDS_BETWEEN_SAVES = 3.0
+
+
+class AtomicFiles(TorchCheckpointIO):
+    """Lightning stages its files in the system's temporary folder, from which a move need not be atomic."""
+
+    def save_checkpoint(self, checkpoint: dict[str, Any], path: Any, storage_options: Any = None) -> None:
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        with atomic_path(path) as scratch, scratch.open("wb") as stream:
+            torch.save(checkpoint, stream)
 
 
 class KeepProgress(Callback):
@@ -48,5 +59,5 @@ class KeepProgress(Callback):
         due = time.monotonic() - self.saved_at > _SECONDS_BETWEEN_SAVES or trainer.global_step >= trainer.max_steps
         # A run that met its goal early is saved no more: resumed, it must meet the goal again and stop there.
         if trainer.strategy.broadcast(due) and not trainer.should_stop:
-            trainer.save_checkpoint(self.path)  # Lightning writes it atomically
+            trainer.save_checkpoint(self.path)
             self.saved_at = time.monotonic()
