@@ -1,5 +1,5 @@
 import sys
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, TextIO
 
 from typer import Option
 
@@ -8,6 +8,9 @@ from forecastnet.cli.output import check_outputs, emit, say, show_table
 from forecastnet.cli.settings import gather_options
 from forecastnet.cli.source import Source, reads_files
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 
 @reads_files
 def backtest(
@@ -15,7 +18,7 @@ def backtest(
     start: Annotated[str | None, Option(metavar="DATE", help="The first date forecast.")] = None,
     end: Annotated[str | None, Option(metavar="DATE", help="The last date forecast.")] = None,
     horizon: flags.Horizon = None,
-    step: Annotated[int | None, Option(help="Periods between origins; by default the horizon.")] = None,
+    step: Annotated[int | None, Option(metavar="N", help="Periods between origins; by default the horizon.")] = None,
     model: Annotated[list[str] | None, Option(metavar="NAME", help="A model to test; may be repeated.")] = None,
     settings: flags.Settings = None,
     config: flags.Config = None,
@@ -29,18 +32,34 @@ def backtest(
     holidays: flags.Holidays = None,
     exclude: flags.Exclude = None,
     seed: flags.Seed = 0,
-    output: flags.Output = None,
+    output: flags.OutputOrFolder = None,
     report: flags.Report = None,
+    scheduler: flags.Scheduler = None,
+    workers: flags.Workers = None,
 ) -> None:
     """Forecast from past origins and score the result beside seasonal naive.
+
+    FILE may be a folder of Parquet files of any size; -o then names a folder too.
 
     \b
     Example:
       forecastnet backtest examples/monthly.csv --start 2023-01 --horizon 12
     """
+    configured, options = gather_options(config, settings)
+    sources = [*(model or ([configured] if configured else [])), *(checkpoint or [])]
+    if source.is_batch(scheduler, workers):
+        from forecastnet.cluster.backtesting import backtest_folder
+
+        batch = source.batch(output, report, scheduler, workers, country, holidays, exclude)
+        timing = (start, end, horizon, step)
+        result, scores = backtest_folder(
+            batch, sources, options, timing, level or flags.DEFAULT_LEVELS, seed, finetune, refit
+        )
+        say(f"Wrote {result.rows:,} rows of {result.series:,} series to {output}.")
+        _show_scores(scores, sys.stdout)
+        return
     source.protect(output, report)
     check_outputs(output, report)
-    configured, options = gather_options(config, settings)
     panel = source.panel(country, holidays, exclude)
 
     from forecastnet.evaluation.backtesting import backtest_models, beside_baseline
@@ -48,17 +67,20 @@ def backtest(
     from forecastnet.evaluation.scoring import score
     from forecastnet.prediction.tables import checked_levels
 
-    sources = [*(model or ([configured] if configured else [])), *(checkpoint or [])]
     levels, plan = checked_levels(level or flags.DEFAULT_LEVELS), schedule(panel, start, end, horizon, step)
     rows = backtest_models(panel, sources, options, plan, levels, seed, finetune, refit)
     emit(rows, output)
     compared = beside_baseline(rows, panel, plan, levels)
     stream = sys.stdout if output or sys.stdout.isatty() else sys.stderr
-    for by in (None, "year"):
-        print(file=stream)
-        show_table(score(compared, by=by), stream, decimals=2)
+    _show_scores([score(compared), score(compared, by="year")], stream)
     if report is not None:
         from forecastnet.report.backtest_page import write_backtest_report
 
         write_backtest_report(report, source.name, panel, compared)
         say(f"Wrote the report {report}.")
+
+
+def _show_scores(tables: "list[DataFrame]", stream: TextIO) -> None:
+    for table in tables:
+        print(file=stream)
+        show_table(table, stream, decimals=2)

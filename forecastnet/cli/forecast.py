@@ -20,16 +20,27 @@ def forecast(
     future: Annotated[Path | None, Option(metavar="FILE", help="Temperatures or holidays for the horizon.")] = None,
     components: Annotated[bool, Option("--components", help="Add the parts that sum to yhat.")] = False,
     total: Annotated[bool, Option("--total", help="Sum a daily forecast to calendar months.")] = False,
-    output: flags.Output = None,
+    output: flags.OutputOrFolder = None,
     report: flags.Report = None,
-    seed: Annotated[int, Option("--seed", help="Has no effect: a forecast draws nothing at random.")] = 0,
+    scheduler: flags.Scheduler = None,
+    workers: flags.Workers = None,
+    seed: Annotated[int, Option("--seed", metavar="N", help="Has no effect: a forecast draws nothing at random.")] = 0,
 ) -> None:
     """Forecast each series, with intervals.
+
+    FILE may be a folder of Parquet files of any size; -o then names a folder too.
 
     \b
     Example:
       forecastnet forecast examples/daily.csv --country ES --total
     """
+    if source.is_batch(scheduler, workers):
+        from forecastnet.cluster.forecasting import forecast_folder
+
+        batch = source.batch(output, report, scheduler, workers, country, holidays, exclude, future)
+        result = forecast_folder(batch, checkpoint, horizon, level or flags.DEFAULT_LEVELS, components, total)
+        say(f"Wrote {result.rows:,} rows of {result.series:,} series to {output}.")
+        return
     source.protect(output, report)
     check_outputs(output, report)
     panel = source.panel(country, holidays, exclude, future)

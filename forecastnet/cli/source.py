@@ -14,22 +14,31 @@ from forecastnet.errors import ForecastnetError
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from forecastnet.cluster.batch import Batch
     from forecastnet.data.panel import Panel
 
 
 @dataclasses.dataclass(frozen=True)
 class Source:
-    files: Annotated[list[str], Argument(metavar="FILE...", help="The history; - for standard input.")]
-    sheet: Annotated[str | None, Option(help="The workbook's sheet to read.")] = None
-    time_col: Annotated[str | None, Option(metavar="NAME", help="The column of dates.")] = None
-    value_col: Annotated[str | None, Option(metavar="NAME", help="The column of demand.")] = None
-    id_col: Annotated[str | None, Option(metavar="NAME", help="The column that names the series.")] = None
+    files: Annotated[
+        list[str], Argument(metavar="FILE", help="The history, in one file or several; - for standard input.")
+    ]
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet to read.")] = None
+    time_col: Annotated[str | None, Option(metavar="NAME", help="The column of dates, or several as A,B.")] = None
+    value_col: Annotated[
+        str | None, Option(metavar="NAME", help="The column of demand; A,B or all make a series of each.")
+    ] = None
+    id_col: Annotated[
+        str | None, Option(metavar="NAME", help="The column that names the series, or several as A,B.")
+    ] = None
     freq: Annotated[str | None, Option(metavar="daily|monthly", help="Combine finer readings to this.")] = None
     aggregate: Annotated[str | None, Option(metavar="sum|energy|mean|max", help="How to combine them.")] = None
     dayfirst: Annotated[bool | None, Option("--dayfirst/--monthfirst", help="How to read 01/02/2020.")] = None
     decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None
-    encoding: Annotated[str | None, Option(help="The text encoding, such as cp1252.")] = None
-    timezone: Annotated[str | None, Option(help="The zone of the local day, such as Europe/Madrid.")] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1252.")] = None
+    timezone: Annotated[
+        str | None, Option(metavar="ZONE", help="The zone of the local day, such as Europe/Madrid.")
+    ] = None
 
     @property
     def name(self) -> str:
@@ -39,24 +48,55 @@ class Source:
     def table(self) -> "DataFrame":
         from forecastnet.io.reader import read
 
-        options = dataclasses.asdict(self)
-        files = options.pop("files")
-        return read(files[0] if len(files) == 1 else files, **options)
+        return read(self.files[0] if len(self.files) == 1 else self.files, **self._read_options())
 
     def panel(
         self, country: str | None, holidays: Path | None, exclude: list[str] | None, future: Path | None = None
     ) -> "Panel":
         from forecastnet.data.checking import build_panel
         from forecastnet.data.countries import check_country
-        from forecastnet.io.extras import read_future, read_holidays
 
         check_country(country or "")
-        table = self.table()
+        return build_panel(self.table(), country, *self._side_tables(holidays, future), exclude)
+
+    def is_batch(self, scheduler: str | None, workers: int | None) -> bool:
+        """Whether the input is worked on in parts, from folder to folder."""
+        return scheduler is not None or workers is not None or any(Path(file).is_dir() for file in self.files)
+
+    def batch(
+        self,
+        output: Path | None,
+        report: Path | None,
+        scheduler: str | None,
+        workers: int | None,
+        country: str | None,
+        holidays: Path | None,
+        exclude: list[str] | None,
+        future: Path | None = None,
+    ) -> "Batch":
+        from forecastnet.cluster.batch import Batch
+        from forecastnet.cluster.destination import Destination
+        from forecastnet.cluster.screening import Extras
+        from forecastnet.cluster.workers import Workers
+        from forecastnet.io.options import ReadOptions
+
+        if report is not None:
+            raise ForecastnetError("--report needs all series in memory. Leave it out, or name files and no cluster.")
+        extras = Extras(country, *self._side_tables(holidays, future), exclude)
+        destination = Destination.checked(output, self.files)
+        return Batch(self.files, ReadOptions(**self._read_options()), extras, destination, Workers(scheduler, workers))
+
+    def _read_options(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "files"}
+
+    def _side_tables(self, holidays: Path | None, future: Path | None) -> tuple["DataFrame | None", "DataFrame | None"]:
+        from forecastnet.io.extras import read_future, read_holidays
+
         # Side files come from the same desk as the history, so they share its date and number style.
         style: dict[str, Any] = {"dayfirst": self.dayfirst}
         own_holidays = None if holidays is None else read_holidays(holidays, **style)
         expected = None if future is None else read_future(future, decimal=self.decimal, **style)
-        return build_panel(table, country, own_holidays, expected, exclude)
+        return own_holidays, expected
 
     def protect(self, *destinations: Path | None) -> None:
         """Refuse to write over an input, or twice to one place."""
