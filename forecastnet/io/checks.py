@@ -1,6 +1,7 @@
 """Rows of days or months, sorted and checked: duplicates, wild years, mixed frequencies and gaps."""
 
 from collections.abc import Callable
+from functools import partial
 from operator import itemgetter
 
 import numpy as np
@@ -12,6 +13,7 @@ from forecastnet.io.limits import FIRST_YEAR, LAST_YEAR, MAX_STRAY_YEARS
 from forecastnet.notes import counted, listing, note
 
 _FIRST_DAY, _END_DAY = (np.datetime64(f"{year}-01-01").astype(int) for year in (FIRST_YEAR, LAST_YEAR + 1))
+_CACHED_ROWS = 2**16  # so few that working on them takes no fresh memory
 
 
 def check_years(days: np.ndarray, place: str) -> None:
@@ -42,10 +44,13 @@ def sort_rows(rows: pd.DataFrame) -> pd.DataFrame:
         return rows
     # Each series is mostly in order already, and often in one block that can be moved whole.
     is_new = series[1:] != series[:-1]
+    count = len(rows["unique_id"].cat.categories)
     if np.count_nonzero(is_new) < len(series) / 100:
         edges = np.concatenate([[0], np.flatnonzero(is_new) + 1, [len(series)]])
         blocks = [slice(edges[at], edges[at + 1]) for at in np.argsort(series[edges[:-1]], kind="stable")]
         ordered = _rearrange(rows, lambda values: np.concatenate([values[block] for block in blocks]))
+    elif count and len(series) % count == 0 and np.array_equal(series[count:], series[:-count]):
+        ordered = _rearrange(rows, partial(_transposed, order=np.argsort(series[:count])))
     else:
         ordered = _rearrange(rows, itemgetter(np.argsort(series, kind="stable")))
     if _are_sorted(_series(ordered), ordered["day"].to_numpy()):
@@ -53,6 +58,16 @@ def sort_rows(rows: pd.DataFrame) -> pd.DataFrame:
     return _rearrange(
         rows, itemgetter(np.argsort(series.astype(np.int64) * (_END_DAY - _FIRST_DAY) + days, kind="stable"))
     )
+
+
+def _transposed(values: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """Rows that list the same series for each date in turn, series by series in the given order."""
+    by_date = values.reshape(-1, len(order))
+    by_series = np.empty(by_date.shape[::-1], values.dtype)
+    places, width = np.argsort(order), max(_CACHED_ROWS // len(by_date), 1)
+    for first in range(0, len(order), width):
+        by_series[places[first : first + width]] = by_date[:, first : first + width].T
+    return by_series.ravel()
 
 
 def _are_sorted(series: np.ndarray, days: np.ndarray) -> bool:
@@ -113,9 +128,10 @@ def _refuse_strays(rows: pd.DataFrame, steps: np.ndarray, place: str) -> None:
 def drop_duplicates(rows: pd.DataFrame, frequency: Frequency, place: str) -> pd.DataFrame:
     """Of sorted rows, drop those that files have in common, and refuse any other repeated period."""
     series, days = _series(rows), rows["day"].to_numpy()
-    periods = days if frequency is Frequency.DAILY else frequency.periods(days)  # spares days a wider copy
-    if not ((periods[1:] == periods[:-1]) & (series[1:] == series[:-1])).any():
+    stretches = (slice(first, first + _CACHED_ROWS + 1) for first in range(0, len(days), _CACHED_ROWS))
+    if not any(_has_repeats(series[stretch], frequency.periods(days[stretch])) for stretch in stretches):
         return rows
+    periods = frequency.periods(days)
     keys = pd.DataFrame({"series": series, "period": periods, "y": rows["y"].to_numpy()})
     within_file = keys.assign(file=rows["file"].to_numpy() if "file" in rows else 0).duplicated(
         ["series", "period", "file"]
@@ -136,6 +152,10 @@ def drop_duplicates(rows: pd.DataFrame, frequency: Frequency, place: str) -> pd.
         )
     note(f"{place}: dropped {counted(int(repeated.sum()), 'row')} that the files have in common.")
     return rows[~repeated.sort_index().to_numpy()]
+
+
+def _has_repeats(series: np.ndarray, periods: np.ndarray) -> bool:
+    return bool(((periods[1:] == periods[:-1]) & (series[1:] == series[:-1])).any())
 
 
 def drop_empty(rows: pd.DataFrame, place: str) -> pd.DataFrame:

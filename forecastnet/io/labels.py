@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from forecastnet.io.grid import PADDING
 from forecastnet.io.words import NO, YES, fold
@@ -80,7 +81,11 @@ def public_columns(rows: pd.DataFrame) -> pd.DataFrame:
             table[name] = (values.codes >= 0).astype(np.int64)
         elif isinstance(values, pd.Categorical):
             names = pa.array(values.categories.tolist(), pa.large_string())
-            table[name] = pd.array(names.take(pa.array(values.codes, mask=values.codes < 0)), dtype=str)
+            # Rows come series by series, and a run of one text is spelled out faster than its rows singly.
+            ends = np.append(np.flatnonzero(values.codes[1:] != values.codes[:-1]) + 1, len(values))[: len(values)]
+            codes = values.codes[ends - 1]
+            runs = pa.RunEndEncodedArray.from_arrays(ends, names.take(pa.array(codes, mask=codes < 0)))
+            table[name] = pd.array(pc.run_end_decode(runs), dtype=str)
         else:
             table[name] = np.asarray(values)
     return pd.DataFrame(table, copy=False)

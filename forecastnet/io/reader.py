@@ -70,8 +70,8 @@ def read(
     if not sources:
         raise ForecastnetError("No file was given. Name at least one.")
     with collect_notes() as notes:
-        parts = [part for one in track(sources, "Reading", len(sources)) for part in _read_one(one, options)]
-        table = _resample(_join(parts), options)
+        parts = (part for one in track(sources, "Reading", len(sources)) for part in _read_one(one, options))
+        table = _resample(_join(list(parts)), options)
     table.attrs["notes"] = notes
     return table
 
@@ -105,12 +105,13 @@ def _join(parts: list[Readings]) -> Readings:
 
 
 def _resample(readings: Readings, options: ReadOptions) -> pd.DataFrame:
-    place, aggregate = readings.place, options.aggregate
+    place, understood, aggregate = readings.place, readings.understood, options.aggregate
     rows = merge_lookalikes(checks.without_infinities(readings.rows, place), place)
     if came_by_hour := has_hours(rows):
         rows, aggregate = hours_to_days(replace(readings, rows=rows), aggregate, options.timezone)
     elif "second" in rows:
         rows = local_days(rows, options.timezone, place)
+    del readings  # so that the memory of the unsorted rows can be used again
     rows = checks.sort_rows(rows)
     frequency = checks.find_frequency(rows, place, Frequency.DAILY if came_by_hour else options.freq)
     rows = checks.drop_duplicates(rows, frequency, place)
@@ -123,5 +124,5 @@ def _resample(readings: Readings, options: ReadOptions) -> pd.DataFrame:
     elif aggregate and not came_by_hour:
         note(f"{place} is {frequency} already, so --aggregate changes nothing.")
     rows = checks.drop_empty(rows, place)
-    note(f"Read {place}: {checks.describe_span(rows, frequency)}; {readings.understood}.")
+    note(f"Read {place}: {checks.describe_span(rows, frequency)}; {understood}.")
     return public_columns(rows)

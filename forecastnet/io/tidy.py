@@ -6,8 +6,9 @@ does, so rows pass through in small batches and are copied once, into their fina
 
 import io
 import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -23,6 +24,7 @@ from forecastnet.io.limits import check_bytes, check_shape
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.readings import Readings
 from forecastnet.io.sources import Source
+from forecastnet.io.texts import Texts, numbered
 
 _TEXT_COLUMNS = ("unique_id", "country", "holiday")
 _NUMBER_COLUMNS = ("y", "temperature")
@@ -79,7 +81,7 @@ def _read_csv(open_stream: Callable[[], BinaryIO], size: int, place: str) -> Rea
     check_bytes(size, place)
     types = {"ds": pa.timestamp("s") if b"00:00" in first_row else pa.date32()}
     types |= dict.fromkeys(_NUMBER_COLUMNS, pa.float64())
-    types |= dict.fromkeys(_TEXT_COLUMNS, pa.dictionary(pa.int32(), pa.string()))
+    types |= dict.fromkeys(_TEXT_COLUMNS, pa.string())
 
     def parse_block(start: int) -> list[pa.RecordBatch]:
         """The lines that begin in the block at `start`."""
@@ -92,16 +94,30 @@ def _read_csv(open_stream: Callable[[], BinaryIO], size: int, place: str) -> Rea
             block = stream.read(max(end - begin, 0))
         if b'"' in block and block.count(b'"') % 2:
             raise pa.ArrowInvalid("a quoted cell runs past the block")
-        return pyarrow.csv.read_csv(
+        batches = pyarrow.csv.read_csv(
             pa.BufferReader(block or b"\n"),
             pyarrow.csv.ReadOptions(use_threads=False, block_size=len(block) + 2, column_names=names),
             convert_options=pyarrow.csv.ConvertOptions(column_types=types),
         ).to_batches()
+        return [
+            pa.record_batch([numbered(batch[name]) if name in _TEXT_COLUMNS else batch[name] for name in names], names)
+            for batch in batches
+        ]
 
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+    def in_order() -> Iterator[pa.RecordBatch]:
+        """The threads stay only a few blocks ahead, so that those blocks' memory serves again and again."""
+        ahead: deque[Future[list[pa.RecordBatch]]] = deque()
+        for start in range(len(header), size, _BLOCK_BYTES):
+            ahead.append(pool.submit(parse_block, start))
+            if len(ahead) > 2 * threads:
+                yield from ahead.popleft().result()
+        for block in ahead:
+            yield from block.result()
+
+    threads = min(os.cpu_count() or 1, 8)
+    pool = ThreadPoolExecutor(threads)
     try:
-        blocks = pool.map(parse_block, range(len(header), size, _BLOCK_BYTES))
-        return _gather((batch for block in blocks for batch in block), names, size // _SHORTEST_ROW + 1, place, True)
+        return _gather(in_order(), names, size // _SHORTEST_ROW + 1, place, True)
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -110,21 +126,22 @@ def _gather(
     batches: Iterable[pa.RecordBatch], names: list[str], most_rows: int, place: str, from_csv: bool
 ) -> Readings | None:
     arrays = {name: np.empty(most_rows, float if name in _NUMBER_COLUMNS else np.int32) for name in names}
-    codes: dict[str, dict[str | None, int]] = {name: {} for name in names if name in _TEXT_COLUMNS}
+    texts = {name: Texts() for name in names if name in _TEXT_COLUMNS}
     count = 0
     for batch in batches:
         for name, column in zip(names, batch.columns, strict=True):
-            values = (
-                _days(column) if name == "ds" else _codes(column, codes[name]) if name in codes else _floats(column)
-            )
+            values = _days(column) if name == "ds" else texts[name].add(column) if name in texts else _floats(column)
             if values is None:
                 return None
             arrays[name][count : count + len(batch)] = values
         count += len(batch)
         check_shape(count, 1, place)
     rows: dict[str, Any] = {"day" if name == "ds" else name: array[:count] for name, array in arrays.items()}
-    for name, texts in codes.items():
-        rows[name] = (holiday_labels if name == "holiday" else labels)(list(texts), rows[name], from_csv=from_csv)
+    if not count:
+        return None
+    for name, column in texts.items():
+        distinct = column.unify(rows[name])
+        rows[name] = (holiday_labels if name == "holiday" else labels)(distinct, rows[name], from_csv=from_csv)
     understood = "dates from 'ds', demand from 'y'"
     if "unique_id" in rows:
         understood += ", series from 'unique_id'"
@@ -132,7 +149,7 @@ def _gather(
         return None  # the countries name the series
     else:
         rows["unique_id"] = labels([ONLY_SERIES], np.zeros(count, np.int8), from_csv=False)
-    if not count or rows["unique_id"].codes.min() < 0:
+    if rows["unique_id"].codes.min() < 0:
         return None
     return Readings(place, pd.DataFrame(rows, copy=False), understood)
 
@@ -155,12 +172,3 @@ def _floats(column: pa.Array) -> np.ndarray | None:
     if not (pa.types.is_floating(column.type) or pa.types.is_integer(column.type)):
         return None
     return column.to_numpy(zero_copy_only=False)
-
-
-def _codes(column: pa.Array, known: dict[str | None, int]) -> np.ndarray:
-    """Each row's position among the `known` texts, to which new ones are added."""
-    encoded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
-    texts, indices = encoded.dictionary.cast(pa.string()).to_pylist(), encoded.indices
-    if indices.null_count:
-        texts, indices = [*texts, None], indices.cast(pa.int32()).fill_null(len(texts))
-    return np.array([known.setdefault(text, len(known)) for text in texts], np.int32).take(indices.to_numpy())
