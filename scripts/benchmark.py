@@ -12,8 +12,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from benchmarks.accuracy import AccuracyRun
+from benchmarks.million import million_table
 from benchmarks.peers import ONE_THREAD, PEERS, build_environment, environment_python
 from benchmarks.sets import SETS, BenchmarkSet
+from benchmarks.speed import CASES, SpeedRun
 from benchmarks.temperature import temperature_tables
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -52,6 +54,16 @@ def temperature(options: argparse.Namespace) -> Iterable[str]:
     return temperature_tables(frequencies, data=options.data, cache=options.cache)
 
 
+def speed(options: argparse.Namespace) -> Iterable[str]:
+    """Time our models and the peers side by side."""
+    return [SpeedRun(options.data, options.peers_python, options.scale).table(dict.fromkeys(options.case or CASES))]
+
+
+def million(options: argparse.Namespace) -> Iterable[str]:
+    """Forecast a million simulated series on a local cluster."""
+    return [million_table(max(round(1_000_000 * options.scale), 1), options.workers)]
+
+
 def chosen_sets(options: argparse.Namespace) -> list[BenchmarkSet]:
     return [SETS[name] for name in dict.fromkeys(options.set or SETS)]
 
@@ -73,10 +85,11 @@ def build_parser() -> argparse.ArgumentParser:
 
     selection = argparse.ArgumentParser(add_help=False)
     selection.add_argument("--set", action="append", choices=SETS, help="repeatable; default: all")
-    selection.add_argument(
-        "--peer", action="append", choices=PEERS, help="repeatable; others show only if cached"
-    )
+    selection.add_argument("--peer", action="append", choices=PEERS, help="repeatable; others show only if cached")
     selection.add_argument("--cached-peers", action="store_true", help="run no peer; show those cached")
+
+    size = argparse.ArgumentParser(add_help=False)
+    size.add_argument("--scale", type=float, default=1.0, help="share of the full size, such as 0.01 for a trial")
 
     parser = argparse.ArgumentParser(description=__doc__)
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -86,17 +99,19 @@ def build_parser() -> argparse.ArgumentParser:
         peers: [folders, peers_python, selection],
         accuracy: [folders, peers_python, selection],
         temperature: [folders],
+        speed: [folders, peers_python, size],
+        million: [size],
     }.items():
         name = command.__name__.replace("_", "-")
         commands[command] = subparsers.add_parser(name, parents=parents, help=command.__doc__)
         commands[command].set_defaults(command=command)
 
     commands[install_peers].add_argument("folder", type=Path, nargs="?", default=PEERS_ENVIRONMENT)
-    commands[accuracy].add_argument(
-        "--finetune", action="store_true", help="on the official sets, also fine-tune"
-    )
+    commands[accuracy].add_argument("--finetune", action="store_true", help="on the official sets, also fine-tune")
     commands[accuracy].add_argument("--checkpoint", help="score this one in place of each set's own")
     commands[temperature].add_argument("--frequency", choices=["daily", "monthly"], help="default: both")
+    commands[speed].add_argument("--case", action="append", choices=CASES, help="repeatable; default: all")
+    commands[million].add_argument("--workers", type=int, default=2, help="default: 2")
     return parser
 
 
