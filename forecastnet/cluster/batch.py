@@ -150,8 +150,15 @@ def _survey(parts: Parts, run_tasks: RunTasks, needs_span: bool) -> Panel:
     frequency = Frequency(series.most_common(1)[0][0])
     spans = np.array([receipt["found"][frequency][1:] for receipt in receipts if frequency in receipt["found"]])
     first, stop = spans[:, :1].min(0), spans[:, 1:].max(0)
-    target = Ragged(first, stop - first, np.ones(stop[0] - first[0]))
-    return Panel(pd.Index(["all"]), frequency, target, stop, np.ones_like(stop), np.zeros_like(stop), ("",))
+    return Panel(
+        ids=pd.Index(["all"]),
+        frequency=frequency,
+        target=Ragged(first, stop - first, np.ones(stop[0] - first[0])),
+        end=stop,
+        day_of_month=np.ones_like(stop),
+        country=np.zeros_like(stop),
+        countries=("",),
+    )
 
 
 def _nothing_usable(skipped: Sequence[Sequence[str]]) -> ForecastnetError:

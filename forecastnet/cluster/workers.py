@@ -18,6 +18,8 @@ RunTasks = Callable[[Sequence[Task], str], None]  # the text labels the progress
 
 _CONNECT_SECONDS = 10
 _LOOPBACK = "127.0.0.1"
+# A terminal sends Ctrl-C to the workers too, which would each print a traceback. Closing the cluster ends them.
+_IGNORE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ class Workers:
                 host=_LOOPBACK,
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
+                preload=[_IGNORE_CTRL_C],
                 silence_logs=logging.CRITICAL,
                 local_directory=stack.enter_context(tempfile.TemporaryDirectory(prefix="forecastnet-")),
             )
