@@ -16,9 +16,9 @@ def simulate_days(seed: int = 0) -> pd.DataFrame:
     generator = np.random.default_rng(seed)
     days = pd.date_range("2010-01-01", "2026-01-31")
     weather = pd.Series(generator.normal(0, 6.5, len(days))).ewm(alpha=0.2).mean().to_numpy()
-    temperature = 15.5 - 8.5 * np.cos(2 * np.pi * (days.dayofyear - 20) / 365.25) + weather
+    temperature = 15.5 - 8.5 * np.cos(2 * np.pi * (days.day_of_year - 20) / 365.25) + weather
     public = holidays.country_holidays("ES", years=range(2010, 2027))
-    rest = np.where([day in public for day in days], 0.17, np.array([0.01, 0, 0, 0, 0.01, 0.1, 0.16])[days.dayofweek])
+    rest = np.where([day in public for day in days], 0.17, np.array([0.01, 0, 0, 0, 0.01, 0.1, 0.16])[days.day_of_week])
     growth = np.cumsum(generator.normal(0.015 / 365, 0.0005, len(days)))
     comfort = 0.016 * np.maximum(14 - temperature, 0) + 0.022 * np.maximum(temperature - 20, 0)
     demand = 12_000 * np.exp(growth + comfort - rest + generator.normal(0, 0.008, len(days)))

@@ -10,8 +10,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-
 from benchmarks.regions import is_held_out
+from pretraining.corpus import corpus_windows, open_data, sampled_windows
+from pretraining.recipes import RECIPES, Recipe
+from pretraining.series import Series, join_series
+
 from forecastnet.atomic import check_writable
 from forecastnet.checkpoint import Checkpoint, write_checkpoint
 from forecastnet.data.frequency import Frequency
@@ -25,9 +28,6 @@ from forecastnet.progress import show_progress
 from forecastnet.training.fitting import fit
 from forecastnet.training.hardware import Hardware
 from forecastnet.training.provenance import describe_run
-from pretraining.corpus import corpus_windows, open_data, sampled_windows
-from pretraining.recipes import RECIPES, Recipe
-from pretraining.series import Series, join_series
 
 ROOT = Path(__file__).resolve().parents[1]
 _TRIAL_SHARE = 0.25  # of the windows, for the fit whose errors calibrate the intervals

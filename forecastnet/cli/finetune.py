@@ -59,10 +59,9 @@ def finetune(
     write_checkpoint(tuning.checkpoint, output)
     dates = tuning.held_out["ds"]
     print(f"Held out: {dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}")
-    show_table(score(tuning.held_out), sys.stdout, decimals=2)
-    say(
-        f"Saved the {'tuned' if tuning.helped else 'base'} weights to {output}. Next: forecastnet forecast FILE --checkpoint {output}"
-    )
+    show_table(score(tuning.held_out, history=panel), sys.stdout, decimals=2)
+    weights = "tuned" if tuning.helped else "base"
+    say(f"Saved the {weights} weights to {output}. Next: forecastnet forecast FILE --checkpoint {output}")
     if report is not None:
         from forecastnet.report.backtest_page import write_finetune_report
 

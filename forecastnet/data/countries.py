@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from forecastnet.data.dates import easter_days
+from forecastnet.data.dates import easter_days, weekday
 from forecastnet.errors import ForecastnetError
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
-_QUALIFIER = re.compile(r"\s*\((observed|estimated|observed, estimated)\)")
+_ESTIMATED = re.compile(r" \(estimated\)|, estimated")
 _PATTERN_YEARS = 6
 
 
@@ -27,6 +27,7 @@ class CountryCalendar:
     inferred_years: tuple[int, ...]  # years that the package lacks
 
 
+@lru_cache(maxsize=512)
 def _entity(code: str) -> tuple[Any, str | None]:
     """The package's class for a code such as 'ES', 'MAR' or 'DE-BY', and the region."""
     # `holidays.MAR` is the month of March, so countries are looked up in the registry.
@@ -53,19 +54,24 @@ def check_country(code: str) -> None:
         _entity(code)
 
 
-@lru_cache(maxsize=16384)
-def _listed(code: str, year: int) -> dict[int, str]:
+def _holidays_in(code: str, year: int) -> Any:
     entity, region = _entity(code)
     language = "en_US" if "en_US" in entity.supported_languages else entity.default_language
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # some countries warn about years they cover in part
-        listed = entity(years=year, subdiv=region, language=language)
-    days = {day.toordinal() - _EPOCH: _QUALIFIER.sub("", text).split("; ") for day, text in listed.items()}
+        return entity(years=year, subdiv=region, language=language)
+
+
+@lru_cache(maxsize=16384)
+def _listed(code: str, year: int) -> dict[int, str]:
+    listed = _holidays_in(code, year)
+    days = {day.toordinal() - _EPOCH: _ESTIMATED.sub("", text).split("; ") for day, text in listed.items()}
     # Sweden lists every Sunday.
     weekly = {name for name, count in Counter(n for names in days.values() for n in names).items() if count > 45}
     return {day: kept[0] for day, names in days.items() if (kept := [n for n in names if n not in weekly])}
 
 
+@lru_cache(maxsize=512)
 def _anchors(year: int) -> dict[str, int]:
     """Days from which a holiday can keep a fixed distance; 1 March absorbs the leap day."""
     years = np.array([year])
@@ -77,6 +83,7 @@ def _anchors(year: int) -> dict[str, int]:
     }
 
 
+@lru_cache(maxsize=512)
 def _rules(code: str, years: range) -> dict[tuple[str, int], str]:
     """Holidays that keep their date, or their distance from Easter, in most of `years`."""
     seen = defaultdict(list)
@@ -88,30 +95,36 @@ def _rules(code: str, years: range) -> dict[tuple[str, int], str]:
     return {key[:2]: key[2] for key, found in seen.items() if len(found) > 0.6 * len(years)}
 
 
+def _on_sundays(code: str, year: int) -> dict[int, str]:
+    """Fixed-date holidays that fall on a Sunday this year, which some countries then leave off their list."""
+    before, after = _listed(code, year - 1), _listed(code, year + 1)
+    found = {}
+    for day, name in before.items():
+        date = datetime.date.fromordinal(day + _EPOCH)
+        if (date.month, date.day) != (2, 29):
+            this, following = (date.replace(year=year + ahead).toordinal() - _EPOCH for ahead in (0, 1))
+            if following in after and weekday(np.array(this)) == 6:
+                found[this] = name
+    return found
+
+
 @lru_cache(maxsize=512)
 def country_calendar(code: str, first_year: int, last_year: int) -> CountryCalendar:
     """The holidays of these years. Years that the package lacks get the rules of the nearest it has."""
-    entity, region = _entity(code)
+    entity = _entity(code)[0]
+    covered = range(entity.start_year, entity.end_year + 1)
     names: dict[int, str] = {}
-    inferred = []
-    earliest = (
-        _rules(code, range(entity.start_year, entity.start_year + _PATTERN_YEARS))
-        if first_year < entity.start_year
-        else {}
-    )
-    latest = (
-        _rules(code, range(entity.end_year - _PATTERN_YEARS, entity.end_year)) if last_year > entity.end_year else {}
-    )
     for year in range(first_year, last_year + 1):
-        if entity.start_year <= year <= entity.end_year:
-            names |= _listed(code, year)
+        if year in covered:
+            names |= _on_sundays(code, year) | _listed(code, year)
         else:
-            anchors, rules = _anchors(year), earliest if year < entity.start_year else latest
+            anchors = _anchors(year)
+            rules = _rules(code, covered[:_PATTERN_YEARS] if year < covered.start else covered[-_PATTERN_YEARS:])
             names |= {anchors[anchor] + distance: name for (anchor, distance), name in rules.items()}
-            inferred.append(year)
-    # In 2024 the two Easters were five weeks apart, and no fixed feast fell next to the Orthodox one.
-    orthodox = any(_anchors(2024)["orthodox"] + step in _listed(code, 2024) for step in (-2, 1)) and any(
-        _anchors(2023)["orthodox"] + step in _listed(code, 2023) for step in (-2, 1)
+    # Good Friday or Easter Monday in both years, when the two Easters differed, is no coincidence.
+    orthodox = all(
+        any(_anchors(year)["orthodox"] + step in _listed(code, year) for step in (-2, 1)) for year in (2023, 2024)
     )
-    weekend = tuple(sorted(entity(years=last_year if not inferred else 2024, subdiv=region).weekend))
-    return CountryCalendar(names, weekend, orthodox, tuple(inferred))
+    weekend = _holidays_in(code, min(max(last_year, covered[0]), covered[-1])).weekend
+    inferred = tuple(year for year in range(first_year, last_year + 1) if year not in covered)
+    return CountryCalendar(names, tuple(sorted(weekend)), orthodox, inferred)

@@ -3,9 +3,11 @@
 import datetime
 import re
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
+from forecastnet.data.frequency import Frequency
 from forecastnet.errors import ForecastnetError
 
 Date = str | int | datetime.date | np.datetime64
@@ -35,7 +37,8 @@ def excluded_spans(exclude: Span | Iterable[Span] | None) -> list[tuple[int, int
         and not any(isinstance(end, tuple | list) or (isinstance(end, str) and ":" in end) for end in exclude)
     )
     spans = []
-    for span in [exclude] if isinstance(exclude, str) or is_pair else exclude:
+    given: Any = [exclude] if isinstance(exclude, str) or is_pair else exclude
+    for span in given:
         ends: list = span.split(":") if isinstance(span, str) else list(span)
         if len(ends) not in (1, 2):
             raise ForecastnetError(f"exclude: '{span}' is not a span. Write it as 2020-03:2020-06.")
@@ -49,6 +52,20 @@ def excluded_spans(exclude: Span | Iterable[Span] | None) -> list[tuple[int, int
 def weekday(days: np.ndarray) -> np.ndarray:
     """Monday is 0; day number 0 was a Thursday."""
     return (days + 3) % 7
+
+
+def calendar_places(days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Two numbers that a day shares with its like in other years.
+
+    The first is its date, from 0 to 365 as in a leap year. The second stands for a rule such as "the
+    first Monday of September" or "the last Sunday of March", when clocks change.
+    """
+    monthly = Frequency.MONTHLY
+    months = monthly.periods(days)
+    day_of_month = days - monthly.first_days(months)
+    leap_year = monthly.first_days(24 + np.arange(12))  # 1972
+    week = np.where(monthly.first_days(months + 1) - days <= 7, 4, day_of_month // 7)
+    return (leap_year - leap_year[0])[months % 12] + day_of_month, (months % 12 * 5 + week) * 7 + weekday(days)
 
 
 def years_of(days: np.ndarray) -> np.ndarray:

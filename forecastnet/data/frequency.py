@@ -32,13 +32,13 @@ class Frequency(StrEnum):
     def periods(self, days: np.ndarray) -> np.ndarray:
         """The period that holds each day (a `datetime64[D]` or a day number)."""
         days = np.asarray(days)
-        numbers = days.astype(np.int64, copy=False)
+        numbers = days if days.dtype.kind == "i" else days.astype(np.int64)
         if self is Frequency.DAILY or not numbers.size:
             return numbers
         # NumPy's calendar cast is slow, so cast each distinct day once.
         first = numbers.min()
         months = np.arange(first, numbers.max() + 1).astype("datetime64[D]").astype(self._dtype)
-        return months.astype(np.int64)[numbers - first]
+        return months.astype(np.int64).astype(numbers.dtype)[numbers - first]
 
     def first_days(self, periods: np.ndarray | int) -> np.ndarray:
         """The day number on which each period begins."""
@@ -51,7 +51,9 @@ class Frequency(StrEnum):
 
 def infer_frequency(steps: np.ndarray) -> Frequency:
     """Tell months from days, given the days between consecutive rows of each series."""
-    counts = np.bincount(np.clip(steps, 0, 400), minlength=401)
+    # A sample tells it as well as all of them; the stride is prime so that it keeps step with no series.
+    sample = steps[::101] if np.count_nonzero(steps) > 1_000_000 else steps
+    counts = np.bincount(np.clip(sample, 0, 400), minlength=401)
     counts[0] = 0
     if not counts.any():
         raise ForecastnetError("Every series has a single date, which is too short to forecast. Give more history.")

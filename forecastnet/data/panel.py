@@ -7,6 +7,7 @@ import pandas as pd
 
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.ragged import Ragged
+from forecastnet.notes import listing
 
 ALL_SERIES = -1
 
@@ -73,3 +74,9 @@ class Panel:
             starts = self.frequency.first_days(np.arange(first, periods.max() + 2))
             days = np.minimum(starts[periods - first] + self.day_of_month[series], starts[periods - first + 1]) - 1
         return days.astype("datetime64[D]").astype("datetime64[us]")
+
+
+def places(ids: pd.Index, frequency: Frequency, series: np.ndarray, periods: np.ndarray) -> str:
+    """For a note: the first few (series, period) pairs by name, and the number of the rest."""
+    named = [f"'{ids[one]}' {frequency.label(period)}" for one, period in zip(series[:5], periods[:5], strict=True)]
+    return listing(named, total=len(series))

@@ -29,7 +29,9 @@ def day_numbers(dates: pd.Series) -> np.ndarray:
     if dates.dt.tz is not None:
         dates = dates.dt.tz_localize(None)
     ticks = dates.to_numpy()
-    return ticks.view(np.int64) // (np.timedelta64(1, "D") // np.timedelta64(1, np.datetime_data(ticks.dtype)[0]))
+    per_day = np.timedelta64(1, "D") / np.timedelta64(1, dates.dt.unit)
+    # Half-size numbers halve the time of every later pass over millions of rows.
+    return np.floor_divide(ticks.view(np.int64), int(per_day), out=np.empty(len(ticks), np.int32), casting="unsafe")
 
 
 def sorted_rows(table: pd.DataFrame) -> Rows:
@@ -50,7 +52,7 @@ def sorted_rows(table: pd.DataFrame) -> Rows:
         raise ForecastnetError(
             f"The dates run from {first} to {last}, over the limit of {MAX_YEARS} years. Look for a mistyped year."
         )
-    steps[~same_series] = 0
+    steps *= same_series
     frequency = infer_frequency(steps)
     period = frequency.periods(day)
     if frequency is Frequency.MONTHLY:

@@ -9,11 +9,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from torch import Tensor
 
 from forecastnet.data.calendars import Calendars, build_calendars
+from forecastnet.data.dates import calendar_places
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 
 HOLIDAY_MARGIN = 7  # days of calendar beyond the horizon, so that its last day knows what follows
-_CELLS_PER_BATCH = 400_000  # keeps a batch's tensors in the processor's cache
+_CELLS_PER_BATCH = 600_000  # keeps a batch's tensors in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,17 @@ class Windows:
     def context(self) -> int:
         return self.past_target.shape[1]
 
+    def latest(self, context: int) -> "Windows":
+        """The same windows with a shorter past."""
+        kept = slice(self.context - context, None)
+        temperature = None if self.temperature is None else self.temperature[:, kept]
+        return replace(
+            self,
+            past_target=self.past_target[:, kept],
+            past_observed=self.past_observed[:, kept],
+            temperature=temperature,
+        )
+
     def periods(self) -> Tensor:
         """[batch, context + horizon] the period of each column."""
         return self.origin[:, None] + torch.arange(-self.context, self.horizon)
@@ -47,19 +59,12 @@ class Windows:
         calendars, rows = self._calendars()
         return self._cut(calendars.days_from_easter, calendars.orthodox[rows].astype(int), calendars.first_day)
 
-    def day_of_year(self) -> Tensor:
-        """[batch, context + horizon] from 0 to 365, counted as in a leap year so that a date keeps its number."""
+    def calendar_places(self) -> tuple[Tensor, Tensor]:
+        """Two of [batch, context + horizon]; see `dates.calendar_places`."""
         first = int(self.origin.min()) - self.context
-        days = np.arange(first, int(self.origin.max()) + self.horizon)
-        months = Frequency.MONTHLY.periods(days)
-        leap_year = Frequency.MONTHLY.first_days(24 + np.arange(12))  # 1972
-        numbers = (leap_year - leap_year[0])[months % 12] + days - Frequency.MONTHLY.first_days(months)
-        return self._cut(numbers[None], np.zeros(len(self.origin), dtype=int), first)
-
-    def weekend(self) -> Tensor:
-        """[batch, 7] from Monday."""
-        calendars, rows = self._calendars()
-        return torch.from_numpy(calendars.weekend[rows])
+        by_date, by_rule = calendar_places(np.arange(first, int(self.origin.max()) + self.horizon))
+        rows = np.zeros(len(self.origin), dtype=int)
+        return self._cut(by_date[None], rows, first), self._cut(by_rule[None], rows, first)
 
     def month_shares(self) -> list[Tensor]:
         """Three of [batch, context + horizon]; see `Calendars.month_shares`."""

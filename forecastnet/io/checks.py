@@ -94,8 +94,7 @@ def find_frequency(rows: pd.DataFrame, place: str, expected: str | None) -> Freq
         if expected:
             return Frequency(expected)
     try:
-        # A sample will do for a large table; its stride is prime so as not to fall in with the series' length.
-        frequency = infer_frequency(steps[::101] if np.count_nonzero(steps) > 1_000_000 else steps)
+        frequency = infer_frequency(steps)
     except ForecastnetError as error:
         raise ForecastnetError(f"{place}: {str(error)[0].lower()}{str(error)[1:]}") from None
     _refuse_strays(rows, steps, place)

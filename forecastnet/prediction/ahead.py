@@ -5,7 +5,7 @@ import numbers
 import numpy as np
 
 from forecastnet.data.frequency import Frequency
-from forecastnet.data.panel import Panel
+from forecastnet.data.panel import Panel, places
 from forecastnet.errors import ForecastnetError
 from forecastnet.models.base import Model
 from forecastnet.notes import counted, listing, note
@@ -77,8 +77,5 @@ def _note_temperature(model: Model, name: str, panel: Panel, series: np.ndarray,
     degrees = expected.window(series, panel.end[series], int(steps.max()))
     window, step = np.nonzero(np.isnan(degrees) & (np.arange(degrees.shape[1]) < steps[:, None]) & ~unlearned[:, None])
     if len(window):
-        places = [
-            f"'{panel.ids[index]}' {panel.frequency.label(panel.end[index] + ahead)}"
-            for index, ahead in zip(series[window[:5]], step[:5], strict=True)
-        ]
-        note(f"No future temperature for {listing(places, total=len(window))}: normal weather is used there.")
+        where = places(panel.ids, panel.frequency, series[window], panel.end[series[window]] + step)
+        note(f"No future temperature for {where}: normal weather is used there.")

@@ -27,13 +27,13 @@ class Calibration:
 
     growth: np.ndarray  # [step] mean size of the scaled errors
     quantiles: np.ndarray  # [len(_LEVELS)] of the scaled errors' size, over `growth`
-    correlation: np.ndarray  # [lag] between two errors of one forecast
+    correlation: np.ndarray  # [step, step] between the errors of one forecast
     count: int  # distinct held-out values behind all this
 
     @classmethod
     def assumed(cls) -> "Calibration":
         """For a history too short to hold anything out: errors somewhat above the noise level."""
-        return cls(np.full(12, 1.3), _LOG_ODDS / _LOGISTIC_MEAN, np.array([1.0, 0.6]), 0)
+        return cls(np.full(12, 1.3), _LOG_ODDS / _LOGISTIC_MEAN, 0.6 + 0.4 * np.eye(12), 0)
 
     @classmethod
     def fit(cls, held_out: Sequence[Paths]) -> "Calibration":
@@ -49,10 +49,10 @@ class Calibration:
         growth = _smoothed_mean(np.abs(clipped))
         sizes = np.abs(errors / growth)[known[:, : len(growth)]]
         # Rank (n + 1) * level gives the stated coverage; past the ranks there are, the tail is extended.
-        highest = (count - 1) / (count + 1)
-        quantiles = np.quantile(sizes, np.minimum(_LEVELS, highest) * (count + 1) / count)
+        highest = count / (count + 1)
+        quantiles = np.quantile(sizes, np.minimum(_LEVELS / highest, 1))
         quantiles *= np.maximum(_LOG_ODDS / _log_odds(highest), 1)
-        return cls(growth, quantiles, _lag_correlation(clipped / growth), count)
+        return cls(growth, quantiles, _correlation(clipped / growth), count)
 
     def refit(self, held_out: Sequence[Paths]) -> "Calibration":
         """Rescale to new errors, by as much as their number warrants."""
@@ -78,8 +78,9 @@ class Calibration:
         return self.count >= values_needed(level)
 
     def correlation_matrix(self, horizon: int) -> np.ndarray:
-        steps = np.arange(horizon)
-        return self.correlation[np.minimum(np.abs(steps[:, None] - steps), len(self.correlation) - 1)]
+        """[horizon, horizon]; steps past those measured move with the last."""
+        steps = np.minimum(np.arange(horizon), len(self.correlation) - 1)
+        return self.correlation[steps[:, None], steps]
 
     def _growth(self, horizon: int) -> np.ndarray:
         """Past the steps that were measured, errors grow as a random walk's."""
@@ -88,7 +89,7 @@ class Calibration:
 
 
 def values_needed(level: float) -> int:
-    return int(np.ceil((100 + level) / (100 - level) - 1e-9))
+    return int(np.ceil(level / (100 - level) - 1e-9))
 
 
 def _scaled_errors(held_out: Sequence[Paths]) -> tuple[np.ndarray, int]:
@@ -113,11 +114,9 @@ def _smoothed_mean(sizes: np.ndarray) -> np.ndarray:
     return (kernel @ np.nansum(sizes, 0)) / (kernel @ (~np.isnan(sizes)).sum(0))
 
 
-def _lag_correlation(errors: np.ndarray) -> np.ndarray:
-    """Taken about zero, not about the mean: a bias moves all errors together too."""
-    known = (~np.isnan(errors)).astype(float)
+def _correlation(errors: np.ndarray) -> np.ndarray:
+    """Taken about zero, not about the mean: a bias moves all errors together too. 1 where unknown."""
     filled = np.nan_to_num(errors)
-    products, pairs = filled.T @ filled, known.T @ known
-    lags = range(max(1, errors.shape[1] * 3 // 4))
-    covariance = np.array([np.trace(products, lag) / max(np.trace(pairs, lag), 1) for lag in lags])
-    return np.clip(covariance / covariance[0], 0, 1)
+    squares = np.square(filled).T @ ~np.isnan(errors)  # [a, b] of step a, where step b is known too
+    sizes = np.sqrt(squares * squares.T)
+    return np.clip(np.divide(filled.T @ filled, sizes, out=np.ones_like(sizes), where=sizes > 0), 0, 1)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
@@ -12,8 +12,8 @@ from forecastnet.data.countries import check_country
 from forecastnet.data.dates import Span
 from forecastnet.data.panel import Panel
 
-History = pd.DataFrame | pd.Series | str | os.PathLike[str]
-Holidays = pd.DataFrame | str | os.PathLike[str] | Sequence[Any]
+History: TypeAlias = pd.DataFrame | pd.Series | str | os.PathLike[str]
+Holidays: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Sequence[Any]
 Exclude = Span | Iterable[Span]
 
 

@@ -59,7 +59,7 @@ def varied_days(generator: np.random.Generator, series: Series, other: Series) -
         values = values ** (1 - share) * other.values[offset : offset + len(values)] ** share
     # Days stay in place, since weekdays and holidays must.
     trend = wandering_trend(generator, len(values), 365) * generator.uniform(0, 1.2)
-    return series._replace(values=values ** generator.uniform(0.5, 1.2) * np.exp(trend))
+    return shorten(generator, series._replace(values=values ** generator.uniform(0.5, 1.2) * np.exp(trend)), 900, 3000)
 
 
 def roughened_days(generator: np.random.Generator, series: Series) -> Series:

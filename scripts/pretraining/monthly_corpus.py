@@ -1,29 +1,27 @@
 """Monthly series for pretraining: the open data, blends of it, and simulated utilities."""
 
 import numpy as np
-import pandas as pd
 
-from pretraining.series import Series, add_faults, autoregression, shorten, wandering_trend
+from pretraining.series import Series, add_faults, autoregression, log_uniform, shorten, wandering_trend
 
 
 def simulated_months(generator: np.random.Generator, stop: int) -> Series:
     """A utility with a wandering trend, weather-driven and social seasons, and working days."""
-    length = int(generator.integers(100, 240))
+    length = int(generator.integers(100, 300))
     months = np.arange(stop - length, stop)
     uniform, normal = generator.uniform, generator.normal
-
-    def scale(low: float, high: float) -> float:
-        return float(np.exp(uniform(np.log(low), np.log(high))))
 
     swing = uniform(1, 13)  # °C from mean to midsummer
     phase = 2 * np.pi * (months + uniform(-0.5, 0.5) + 6 * (uniform() < 0.2)) / 12
     anomaly = autoregression(generator, length, uniform(0.1, 0.5)) * (0.4 + 0.1 * swing) * (1 + 0.35 * np.cos(phase))
     temperature = 28 - 1.6 * swing + normal(0, 3) - swing * np.cos(phase) + anomaly
     cooling = np.exp(normal(0.01, 0.025) * np.arange(-length, 0) / 12)  # air conditioning spreads
-    weather = scale(0.003, 0.025) * np.logaddexp(0, (15 - temperature) / 2) * 2
-    weather += scale(0.003, 0.04) * cooling * np.logaddexp(0, (temperature - 20) / 2) * 2
-    habits = normal(0, scale(0.004, 0.03), 12) + np.cumsum(normal(0, scale(0.0005, 0.006), (21, 12)), 0)
-    noise = autoregression(generator, length, uniform(0, 0.6)) * scale(0.003, 0.025)
+    weather = log_uniform(generator, 0.003, 0.025) * np.logaddexp(0, (15 - temperature) / 2) * 2
+    weather += log_uniform(generator, 0.003, 0.04) * cooling * np.logaddexp(0, (temperature - 20) / 2) * 2
+    habits = normal(0, log_uniform(generator, 0.004, 0.03), 12) + np.cumsum(
+        normal(0, log_uniform(generator, 0.0005, 0.006), (26, 12)), 0
+    )
+    noise = autoregression(generator, length, uniform(0, 0.6)) * log_uniform(generator, 0.003, 0.025)
     log_demand = wandering_trend(generator, length, 12) + np.log1p(weather) + noise
     log_demand += habits[(months - months[0]) // 12, months % 12]
 
@@ -48,13 +46,6 @@ def varied_months(generator: np.random.Generator, series: Series, other: Series)
         values = series.values ** (1 - share) * other.values[first : first + length] ** share
     trend = wandering_trend(generator, length, 12) * generator.uniform(0, 1)
     return Series(series.start, values * np.exp(trend), series.country)
-
-
-def months_from_days(table: pd.DataFrame) -> pd.DataFrame:
-    """Whole months of a daily table, summed."""
-    grouped = table.groupby(["unique_id", "country", pd.Grouper(key="ds", freq="MS")])["y"]
-    months = grouped.agg(["sum", "count"]).reset_index()
-    return months[months["count"] == months["ds"].dt.days_in_month].rename(columns={"sum": "y"}).drop(columns="count")
 
 
 def roughened_months(generator: np.random.Generator, series: Series) -> Series:

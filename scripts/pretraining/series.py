@@ -79,9 +79,13 @@ def add_faults(generator: np.random.Generator, series: Series, year: int) -> Ser
         return slice(first, first + 1 + int(generator.uniform(0.2, 1) * longest_years * year))
 
     if happens(0.2):
-        values[int(generator.integers(length)) :] *= np.exp(generator.normal(0, 0.2))
-    if happens(0.2):
+        values[int(generator.integers(length)) :] *= np.exp(generator.normal(0, log_uniform(generator, 0.08, 0.8)))
+    if happens(0.12):
         values[stretch(0.35)] *= generator.uniform(0.7, 0.92)
+    if happens(0.25):
+        years_since = np.maximum(np.arange(length) - generator.integers(length), -1) / year
+        recovery = np.exp(-np.maximum(years_since - generator.uniform(0.05, 0.2), 0) / generator.uniform(0.08, 0.3))
+        values *= 1 - generator.uniform(0.06, 0.33) * recovery * (years_since >= 0)
     if happens(0.25):
         wrong = generator.integers(length, size=1 + generator.poisson(length / year / 3))
         values[wrong] *= np.exp(generator.normal(0, 0.5, len(wrong)))

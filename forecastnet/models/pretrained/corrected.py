@@ -16,7 +16,7 @@ from forecastnet.models.pretrained.scale import Scale
 
 _TAIL = 0.1  # the network's spreads reach the 10% and the 90% quantile
 _WILD_ERROR = 30.0  # in units of noise; beyond it a target is a data fault
-_ROWS_PER_PASS = 2048  # windows times steps; the hidden layers then stay in the processor's cache
+_ROWS_PER_PASS = 6000  # windows times steps; the hidden layers then stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ class CorrectedModel(Model):
 
     def plan(self, tuning: bool) -> Plan:
         options = self.options
-        rate, decay = (3e-4, 0.0) if tuning else (options.learning_rate, options.weight_decay)
+        rate, decay = (2e-4, 0.0) if tuning else (options.learning_rate, options.weight_decay)
         return Plan(
             "loss",
             optimizer=partial(torch.optim.AdamW, lr=rate, weight_decay=decay, fused=True),

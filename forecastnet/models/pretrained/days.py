@@ -86,7 +86,7 @@ def decompose(values: Tensor, observed: Tensor, windows: Windows) -> DailyParts:
         special = days.fit(excess, plausible, drop, depth, noise)
         effects = special.total[:, :CONTEXT]
         limit = 5 * noise + effects.abs() + (1 - ordinary) * depth[:, :CONTEXT]
-        plausible = observed * (outlier_weights(excess - effects, limit) + 1e-4)
+        plausible = observed * outlier_weights(excess - effects, limit)
         weights = ordinary * plausible
     adjusted = values - week[:, :CONTEXT] - effects
     regression = SlowRegression(adjusted, weights, slow)

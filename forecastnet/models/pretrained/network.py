@@ -42,12 +42,12 @@ class Corrector(nn.Module):
         shape = suggestions.shape[:2]
         context = self.summary_out(silu(self.summary_in(squash(summary))))
         steps = self.step_in(squash(torch.cat([cues, suggestions], 2)).flatten(0, 1))
-        hidden = silu(steps.unflatten(1, shape) + context[:, :, None]).flatten(1, 2)
-        outputs = self.step_out(silu(self.step_hidden(hidden))).unflatten(1, shape)
+        hidden = silu(steps.unflatten(1, shape) + context[:, :, None], inplace=True).flatten(1, 2)
+        outputs = self.step_out(silu(self.step_hidden(hidden), inplace=True)).unflatten(1, shape)
         gates, offset, spreads = outputs.split([suggestions.shape[2], 1, 2], 3)
         return (gates * suggestions).sum(3) + offset[..., 0], softplus(2 * spreads + 1.5) + 0.05
 
 
 def squash(values: Tensor) -> Tensor:
     """Linear near zero and logarithmic far from it, so that an outlier cannot swamp a layer."""
-    return values.abs().log1p().copysign(values)
+    return values.abs().log1p_().copysign_(values)

@@ -2,6 +2,7 @@
 
 import torch
 from torch import Tensor
+from torch.nn.functional import pad
 
 TINY = 1e-12
 
@@ -27,7 +28,15 @@ def typical_size(values: Tensor, weights: Tensor, prior: float, prior_weight: fl
 
 def outlier_weights(residuals: Tensor, limit: Tensor) -> Tensor:
     """Near 1 within `limit`, a half at it, and falling fast beyond."""
-    return (residuals / limit).square_().square_().add_(1).reciprocal_()
+    # The lower clamp avoids subnormal floats, which are slow; the upper keeps every weight above zero.
+    return (residuals / limit).square_().clamp_(1e-8, 3e4).square_().add_(1).reciprocal_()
+
+
+def running_median(values: Tensor) -> Tensor:
+    """Of five values, mirrored at the ends: it keeps steps and drops spikes of one or two values."""
+    a, b, c, d, e = pad(values, (2, 2), mode="reflect").unfold(1, values.shape[1], 1).unbind(1)
+    low, high = a.minimum(b).maximum(d.minimum(e)), a.maximum(b).minimum(d.maximum(e))
+    return c.clamp(low.minimum(high), low.maximum(high))
 
 
 def autocorrelation(values: Tensor, lag: int) -> Tensor:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
-from forecastnet.models.pretrained.robust import outlier_weights, typical_size, weighted_mean
+from forecastnet.models.pretrained.robust import bell, outlier_weights, typical_size, weighted_mean
 
 WEEKS = 260
 CONTEXT = 7 * WEEKS
@@ -36,6 +36,8 @@ _DESIGN = torch.cat(
 )
 _TREND_ROWS = 2 + _RAMPS
 _WEEKLY = _DESIGN[:, :CONTEXT].unflatten(1, (WEEKS, 7)).mean(2).double()
+_RAMP_MIDDLES = WEEKS - _RAMP_WEEKS * (torch.arange(_RAMPS)[:, None] + 0.5)
+_NEARBY_RAMPS = bell(_RAMP_MIDDLES - torch.arange(WEEKS), _RAMP_WEEKS)  # [ramp, week]
 _PRODUCTS = (_WEEKLY[:, None] * _WEEKLY).flatten(0, 1).T.contiguous()  # [week, rows²]
 
 
@@ -91,4 +93,7 @@ class SlowRegression:
         factor = torch.linalg.cholesky_ex(self.gram + torch.diag_embed(1 / variances.double())).L
         coefficients = torch.cholesky_solve(self.moments[..., None], factor)[..., 0]
         misses = self.means - (coefficients @ _WEEKLY).float()
-        return SlowFit(coefficients.float(), 0.02 + outlier_weights(misses, 4 * noise))
+        # While the trend swings, as in a lockdown, a week says little about the season.
+        swing = coefficients[:, 2:_TREND_ROWS].float().abs() @ _NEARBY_RAMPS
+        trust = outlier_weights(misses, 4 * noise) * outlier_weights(swing, 2 * noise + 0.02)
+        return SlowFit(coefficients.float(), 0.02 + trust)

@@ -1,7 +1,8 @@
 """What holidays and other recurring days do to daily demand.
 
 Effects start from what most utilities show: a holiday looks like the week's quietest day. The series'
-own history then moves them, first per kind of day and then per holiday, neighbour, Easter day and date.
+own history then moves them, first per kind of day and then per holiday, neighbour, day from Easter, date
+and weekday of the month.
 """
 
 from dataclasses import dataclass
@@ -35,6 +36,8 @@ class SpecialDays:
     def __init__(self, windows: Windows, rest: Tensor) -> None:
         length = CONTEXT + windows.horizon
         names = windows.holidays()
+        # Whether the calendar reaches before the series' first day depends on the batch, so it must not count.
+        names[:, :CONTEXT] *= windows.past_observed.cumsum(1) > 0
         # Numbered afresh, to keep the tables of effects small.
         present = torch.bincount(names.flatten(), minlength=1) > 0
         present[0] = True
@@ -44,7 +47,8 @@ class SpecialDays:
         def name_at(days_ago: int) -> Tensor:
             return padded[:, 3 - days_ago : 3 - days_ago + length]
 
-        self.name, self.date, self.rest = name_at(0), windows.day_of_year(), rest[:, 1 : length + 1]
+        self.name, self.rest = name_at(0), rest[:, 1 : length + 1]
+        self.date, self.rule = windows.calendar_places()
         self.holiday = self.name > 0
         self.before, self.after = (name_at(-1) > 0) & ~self.holiday, (name_at(1) > 0) & ~self.holiday
         between = (self.before | rest[:, 2 : length + 2]) & (self.after | rest[:, :length])
@@ -102,12 +106,13 @@ class SpecialDays:
 
         reach = (0.5 + 0.5 * drop / (depth + TINY)).clamp(max=1)  # rest days have less to lose
         variance = 3 * noise.square() + (0.08 * dip).square()
-        groups = [
+        groups: list[tuple[Tensor, Tensor | float]] = [
             (self.name, 0.35),
             ((2 * self.name + self.rest) * self.holiday, 0.1),
             (self.neighbour, 0.06 + 0.06 * (self.before | self.after)),
             (self.easter, 0.025 + 0.1 * self.easter_week),
             (self.date + 1, 0.025 + 0.2 * self.year_end),
+            (self.rule + 1, 0.02),
         ]
         for key, spread in groups:
             mean, count, scatter = _by_key(key, excess - total[:, :CONTEXT], weights, reach[:, :CONTEXT])

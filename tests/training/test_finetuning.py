@@ -1,0 +1,81 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import forecastnet as fn
+from forecastnet.notes import collect_notes
+from tests.simulated import TINY, days, mape, months, scaled, split
+
+
+def drifting(count, seed=0):
+    """Series whose level wanders, which an untrained network has much to learn about."""
+    walks = np.exp(np.random.default_rng(seed).normal(0, 0.02, (count, 96)).cumsum(1))
+    return pd.concat([scaled(months(96, str(i), i, noise=0.003), True, walk) for i, walk in enumerate(walks)])
+
+
+@pytest.fixture(scope="module")
+def untrained():
+    return fn.train(months(), **TINY | {"width": 16})
+
+
+def test_zero_steps_equal_the_base_and_the_base_never_changes(tmp_path):
+    base, history = fn.load("monthly"), months()
+    base.save(tmp_path / "before")
+    unmoved = fn.finetune(base, history, steps=0)
+    pd.testing.assert_frame_equal(unmoved.predict(history, level=80), base.predict(history, level=80), check_exact=True)
+    fn.finetune(base, drifting(3), steps=5)
+    base.save(tmp_path / "after")
+    assert (tmp_path / "before").read_bytes() == (tmp_path / "after").read_bytes()
+
+
+def test_tuning_that_helps_is_kept_and_helps_later_too(untrained):
+    past, ahead = split(drifting(30), "2022-10-01")
+    tuned = fn.finetune(untrained, past, steps=300)
+    record = tuned.provenance["finetuning"][-1]
+    assert record["weights"] == "tuned"
+    assert record["held_out_error_percent"].keys() == {"base", "tuned", "seasonal-naive"}
+    assert mape(ahead, tuned.predict(past, h=3)) < 0.95 * mape(ahead, untrained.predict(past, h=3))
+
+
+def test_tuning_that_does_not_help_keeps_the_base_weights_and_says_so():
+    history = months(48, noise=0.03)
+    with collect_notes() as said:
+        tuned = fn.finetune("monthly", history, steps=600)  # enough to learn the noise by heart
+    assert "base weights are kept" in " ".join(said)
+    assert "Too little history to calibrate a 95% interval" in " ".join(said)
+    assert tuned.predict(history)["yhat"].tolist() == fn.forecast(history)["yhat"].tolist()
+
+
+def test_intervals_are_recalibrated():
+    calm, history = fn.train(months(400, noise=0), "seasonal-naive"), drifting(20)
+    past = split(history, "2021-01-01")[0]
+    before, after = (
+        fn.score(fn.backtest(history, model, start="2021-01", level=80))["coverage-80"][0]
+        for model in (calm, fn.finetune(calm, past))
+    )
+    assert abs(after - 80) < 8 < abs(before - 80)
+
+
+def test_the_unit_does_not_matter(untrained):
+    history = drifting(5)
+    small, large = (
+        fn.finetune(untrained, table, steps=40).predict(table, level=80)["yhat-hi-80"]
+        for table in (history, scaled(history, True, 1e6))
+    )
+    np.testing.assert_allclose(large / 1e6, small, rtol=1e-5)
+
+
+def test_each_backtest_origin_equals_a_fine_tune_from_the_base_at_that_cutoff(untrained):
+    history = drifting(3)
+    runs = fn.backtest(history, untrained, start="2021-01", h=12, finetune=True, level=80)
+    assert runs["cutoff"].nunique() == 2
+    for cutoff, rows in runs.groupby("cutoff"):
+        seen = history[history["ds"] <= cutoff]
+        expected = fn.finetune(untrained, seen).predict(seen, level=80)
+        pd.testing.assert_frame_equal(rows[expected.columns].reset_index(drop=True), expected)
+
+
+@pytest.mark.parametrize(("history", "message"), [(months(13), "Too short"), (days(), "is for monthly data")])
+def test_unsuitable_histories_are_refused(history, message):
+    with pytest.raises(fn.ForecastnetError, match=message):
+        fn.finetune("monthly", history)
