@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import forecastnet as fn
+
 EXAMPLE = str(Path(__file__).parents[1] / "examples" / "monthly.csv")
 HEAVY = ("pandas", "torch", "torchmetrics", "lightning", "scipy", "plotly")
 
@@ -38,9 +40,19 @@ assert history.equals(untouched)
     ],
 )
 def test_commands_load_only_what_they_need(arguments, expected):
-    code = f"import sys, forecastnet.cli.app as cli; assert cli.run({arguments}) == 0; print([m for m in {HEAVY} if m in sys.modules])"
+    code = f"import sys, forecastnet.cli.app as cli; assert cli.run({arguments}) == 0"
+    code += f"; print([name for name in {HEAVY} if name in sys.modules])"
     finished = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert finished.stdout.splitlines()[-1] == str(expected)
+
+
+def test_a_default_of_float64_changes_nothing():
+    code = "import forecastnet as fn, torch; torch.set_default_dtype(torch.float64)"
+    code += f"; print(fn.finetune('monthly', {EXAMPLE!r}, steps=2).predict({EXAMPLE!r})['yhat'].sum())"
+    code += "; assert torch.get_default_dtype() is torch.float64"
+    finished = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    expected = fn.finetune("monthly", EXAMPLE, steps=2).predict(EXAMPLE)["yhat"].sum()
+    assert float(finished.stdout) == pytest.approx(expected, rel=1e-5)
 
 
 def test_library_calls_are_silent_and_change_nothing(tmp_path):

@@ -2,10 +2,12 @@
 
 import gc
 import os
+import re
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from forecastnet.cli import analyze, backtest, convert, finetune, forecast, info, train, tune
 from forecastnet.cli.output import say
@@ -13,6 +15,17 @@ from forecastnet.errors import ForecastnetError
 from forecastnet.notes import collect_notes
 from forecastnet.progress import show_progress
 from forecastnet.version import __version__
+
+
+class _Command(TyperCommand):
+    """Plain usage lines: Typer's own show braces and Python types."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [piece.replace("{", "").replace("}", "") for piece in super().collect_usage_pieces(ctx)]
+
+    def get_help(self, ctx: Any) -> str:
+        return re.sub(r"<(list\[str\]|str)>", lambda found: " " * len(found[0]), super().get_help(ctx))
+
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -25,7 +38,7 @@ for command in (
     convert.convert,
     info.info,
 ):
-    app.command()(command)
+    app.command(cls=_Command)(command)
 
 
 @app.callback(invoke_without_command=True)

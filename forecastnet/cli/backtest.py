@@ -72,7 +72,7 @@ def backtest(
     emit(rows, output)
     compared = beside_baseline(rows, panel, plan, levels)
     stream = sys.stdout if output or sys.stdout.isatty() else sys.stderr
-    _show_scores([score(compared), score(compared, by="year")], stream)
+    _show_scores([score(compared, by, history=panel) for by in (None, "year")], stream)
     if report is not None:
         from forecastnet.report.backtest_page import write_backtest_report
 

@@ -16,7 +16,9 @@ def finetune(
     source: Source,
     output: flags.NewCheckpoint,
     checkpoint: flags.Checkpoint = None,
-    steps: Annotated[int | None, Option(help="Optimizer steps; by default the model's own choice.")] = None,
+    steps: Annotated[
+        int | None, Option(metavar="N", help="Optimizer steps; by default the model's own choice.")
+    ] = None,
     until: flags.Until = None,
     country: flags.Country = None,
     holidays: flags.Holidays = None,

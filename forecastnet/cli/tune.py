@@ -28,7 +28,7 @@ def tune(
     settings: Annotated[
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Hold an option fixed; may be repeated.")
     ] = None,
-    trials: Annotated[int | None, Option(help="The most candidates to try; by default all.")] = None,
+    trials: Annotated[int | None, Option(metavar="N", help="The most candidates to try; by default all.")] = None,
     timeout: Annotated[float | None, Option(metavar="SECONDS", help="Start no candidate after this long.")] = None,
     until: Annotated[str | None, Option(metavar="DATE", help="The last date to use, also for validation.")] = None,
     start: Annotated[str | None, Option(metavar="DATE", help="The first date of the validation.")] = None,

@@ -1,6 +1,7 @@
 """What every model offers: a forecast from windows, training examples, and a plan for fitting them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
@@ -13,6 +14,17 @@ from forecastnet.data.windows import Windows
 Examples = dict[str, Tensor]  # each [example, ...]
 
 COMPONENTS = ("trend", "season", "calendar", "weather", "correction")
+
+
+@contextmanager
+def usual_precision() -> Iterator[None]:
+    """Models mix float32 and float64 on purpose, so a caller's other default must not reach them."""
+    callers = torch.get_default_dtype()
+    torch.set_default_dtype(torch.float32)
+    try:
+        yield
+    finally:
+        torch.set_default_dtype(callers)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import torch
 
 from forecastnet.data.frequency import Frequency
 from forecastnet.errors import ForecastnetError
-from forecastnet.models.base import Model
+from forecastnet.models.base import Model, usual_precision
 from forecastnet.models.options import parse_options, suggestion
 
 # Imported on first use, so a forecast loads only its own model.
@@ -29,6 +29,7 @@ BASELINE = "seasonal-naive"
 _seeding = threading.Lock()  # torch's default generator is shared by all threads
 
 
+@usual_precision()
 def model_type(name: str) -> type[Model]:
     if not isinstance(name, str) or name not in MODELS:
         raise ForecastnetError(
@@ -38,6 +39,7 @@ def model_type(name: str) -> type[Model]:
     return getattr(import_module(f"forecastnet.models.{module}"), attribute)
 
 
+@usual_precision()
 def build_model(name: str, options: Mapping[str, Any], frequency: Frequency, seed: int = 0) -> Model:
     """A model with seeded starting weights; the caller's random state is left alone."""
     kind = model_type(name)

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, ClassVar, Literal
 
@@ -56,6 +57,8 @@ class Sarima(Model):
         self.min_history = options.order[1] + (options.seasonal_order[1] + 2) * frequency.season
 
     def forward(self, windows: Windows) -> Prediction:
+        # Its first import turns its warnings on, which must happen before they are turned off below.
+        import_module("statsmodels.tools.sm_exceptions")
         points = np.zeros((len(windows.origin), windows.horizon))
         rows = zip(windows.past_target, windows.past_observed, windows.periods().numpy(), strict=True)
         for row, (past, observed, periods) in enumerate(rows):

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from forecastnet.data.windows import Windows, WindowSet
-from forecastnet.models.base import COMPONENTS, Model
+from forecastnet.models.base import COMPONENTS, Model, usual_precision
 from forecastnet.progress import track
 
 
@@ -23,6 +23,7 @@ class Paths:
     components: dict[str, np.ndarray]
 
 
+@usual_precision()
 def run_model(model: Model, windows: WindowSet, components: bool = False) -> Paths:
     point, below, above = np.empty((3, len(windows), windows.horizon))
     floor = np.empty((len(windows), 1))

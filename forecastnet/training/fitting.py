@@ -16,7 +16,7 @@ from lightning.pytorch.utilities.exceptions import MisconfigurationException
 from forecastnet.data.panel import Panel
 from forecastnet.data.windows import WindowSet
 from forecastnet.errors import ForecastnetError
-from forecastnet.models.base import Model, Plan
+from forecastnet.models.base import Model, Plan, usual_precision
 from forecastnet.notes import note
 from forecastnet.progress import progress_bar
 from forecastnet.training.datamodule import DemandDataModule, training_windows
@@ -39,6 +39,7 @@ def fit_panel(
     return windows is not None and fit(model, plan, [windows], seed, hardware, progress_file)
 
 
+@usual_precision()
 def fit(
     model: Model,
     plan: Plan,

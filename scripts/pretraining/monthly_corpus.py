@@ -18,9 +18,8 @@ def simulated_months(generator: np.random.Generator, stop: int) -> Series:
     cooling = np.exp(normal(0.01, 0.025) * np.arange(-length, 0) / 12)  # air conditioning spreads
     weather = log_uniform(generator, 0.003, 0.025) * np.logaddexp(0, (15 - temperature) / 2) * 2
     weather += log_uniform(generator, 0.003, 0.04) * cooling * np.logaddexp(0, (temperature - 20) / 2) * 2
-    habits = normal(0, log_uniform(generator, 0.004, 0.03), 12) + np.cumsum(
-        normal(0, log_uniform(generator, 0.0005, 0.006), (26, 12)), 0
-    )
+    habits = normal(0, log_uniform(generator, 0.004, 0.03), 12)
+    habits = habits + normal(0, log_uniform(generator, 0.0005, 0.006), (26, 12)).cumsum(0)  # [year, month]
     noise = autoregression(generator, length, uniform(0, 0.6)) * log_uniform(generator, 0.003, 0.025)
     log_demand = wandering_trend(generator, length, 12) + np.log1p(weather) + noise
     log_demand += habits[(months - months[0]) // 12, months % 12]

@@ -2,15 +2,10 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import benchmark
 import numpy as np
 import pandas as pd
 import pytest
-
-import forecastnet as fn
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "scripts"))
-
-import benchmark
 from benchmarks import checkpoints, scores
 from benchmarks.accuracy_tables import ZERO_SHOT, SetResult, ratio_table
 from benchmarks.peer_process.job import Job
@@ -20,6 +15,8 @@ from benchmarks.regions import is_held_out
 from benchmarks.rolling import rolling_forecasts
 from benchmarks.sets import SETS
 from benchmarks.temperature import temperature_scores, whole_months
+
+import forecastnet as fn
 
 
 def table(first, last, freq, name="a", country="ES"):

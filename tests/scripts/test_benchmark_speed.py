@@ -1,12 +1,8 @@
 import sys
-from pathlib import Path
-
-import pandas as pd
-import pytest
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "scripts"))
 
 import benchmark
+import pandas as pd
+import pytest
 from benchmarks import million, processes, speed
 
 

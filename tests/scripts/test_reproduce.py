@@ -1,18 +1,12 @@
 """The papers' figures on Spain, within 0.05 points of a separate NumPy and statsmodels computation."""
 
-import sys
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
-
-import forecastnet as fn
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "scripts"))
-
 import reproduce
 from reproduction.spain import START, hybrid_parts, mape, month_ahead
+
+import forecastnet as fn
 
 
 @pytest.fixture(scope="module")
