@@ -13,4 +13,4 @@ def info(checkpoint: Annotated[str, Argument(metavar="CHECKPOINT", help="monthly
     """
     from forecastnet.checkpoint import describe, read_checkpoint
 
-    print(json.dumps(describe(read_checkpoint(checkpoint)), indent=2))
+    print(json.dumps(describe(read_checkpoint(checkpoint)), indent=2, ensure_ascii=False))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from benchmarks.markdown import figure, section
 from benchmarks.protocol import LEVELS, Protocol, holiday_names
-from benchmarks.scores import coverage, holiday_mape, mape, percentage_errors
+from benchmarks.scores import coverage, holiday_mape, mape, percentage_errors, typical_mape
 from benchmarks.sets import BenchmarkSet
 
 ZERO_SHOT = "forecastnet, zero-shot"
@@ -48,13 +48,14 @@ def ratio_table(results: list[SetResult]) -> str | None:
     """Our zero-shot MAPE over the best peer's, on the held-out sets among `results`."""
     rows = []
     for frequency, target in RATIO_TARGETS.items():
-        ratios = []
+        ratios, by_series = [], []
         for result in results:
             if not (result.benchmark.held_out and result.peers and result.protocol.frequency == frequency):
                 continue
             best_error, best = min((mape(forecasts), label) for label, forecasts in result.peers.items())
             error = mape(result.ours[ZERO_SHOT])
             ratios.append(error / best_error)
+            by_series.append(typical_mape(result.ours[ZERO_SHOT]) / min(map(typical_mape, result.peers.values())))
             rows.append(
                 {
                     "Set": f"`{result.benchmark.name}`",
@@ -63,12 +64,17 @@ def ratio_table(results: list[SetResult]) -> str | None:
                     "Ours": figure(error),
                     "Ratio": figure(ratios[-1], 3),
                     "Target": "",
+                    "Ratio by series": figure(by_series[-1], 3),
                 }
             )
         if ratios:
-            mean = figure(geometric_mean(ratios), 3)
-            rows.append({"Set": f"Geometric mean, {frequency}", "Ratio": mean, "Target": figure(target)})
+            means = {
+                "Ratio": figure(geometric_mean(ratios), 3),
+                "Ratio by series": figure(geometric_mean(by_series), 3),
+            }
+            rows.append({"Set": f"Geometric mean, {frequency}", "Target": figure(target), **means})
     text = "Zero-shot MAPE on regions left out of pretraining, as a ratio to the best peer's."
+    text += " By series, it is the geometric mean of each series' ratio, to the peer that is best by that measure."
     return section("Held-out regions", text, rows) if rows else None
 
 

@@ -1,5 +1,7 @@
 """Scores in percent, over all points. They share no code with the package that they judge."""
 
+from statistics import geometric_mean
+
 import pandas as pd
 
 
@@ -9,6 +11,11 @@ def percentage_errors(forecasts: pd.DataFrame) -> pd.Series:
 
 def mape(forecasts: pd.DataFrame) -> float:
     return float(percentage_errors(forecasts).mean())
+
+
+def typical_mape(forecasts: pd.DataFrame) -> float:
+    """The geometric mean of each series' MAPE, which one erratic series cannot dominate."""
+    return geometric_mean(percentage_errors(forecasts).groupby(forecasts["unique_id"]).mean())
 
 
 def holiday_mape(forecasts: pd.DataFrame, holidays: pd.DataFrame) -> float:

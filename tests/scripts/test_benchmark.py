@@ -184,7 +184,7 @@ def test_ratios_are_to_the_best_peer_of_each_held_out_set(monthly):
     ]
     text = ratio_table(results)
     assert "| `held_out_early` | good | 4.00 | 1.00 | 0.250 |" in text
-    assert "| Geometric mean, monthly |  |  |  | 0.500 | 0.97 |" in text
+    assert "| Geometric mean, monthly |  |  |  | 0.500 | 0.97 | 0.500 |" in text
 
 
 def test_a_checkpoint_is_pretrained_once(tmp_path, monkeypatch):

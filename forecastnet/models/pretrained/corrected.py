@@ -111,9 +111,13 @@ class CorrectedModel(Model):
         known = target.isfinite()
         # Near steps matter most to users, and have the smaller errors.
         importance = 1 / (1 + (2 * torch.arange(windows.horizon) / self.max_horizon) ** 2)
+        # Blurred, or the network tells the few training regions and years apart by their exact values.
+        generator = torch.Generator().manual_seed(int(windows.origin.abs().sum()))
+        summary_blur = 0.25 * torch.randn(sketch.summary.shape, generator=generator)
+        cue_blur = 0.2 * torch.randn(sketch.cues[:, :1].shape, generator=generator)
         return {
-            "summary": sketch.summary,
-            "cues": sketch.cues,
+            "summary": sketch.summary + summary_blur,
+            "cues": sketch.cues + cue_blur,
             "suggestions": sketch.suggestions,
             "target": torch.where(known, target, 0),
             "weight": known * importance,

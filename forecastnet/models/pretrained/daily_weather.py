@@ -15,6 +15,7 @@ _CLIMATE_SPREAD = torch.tensor([10.0, 4, 4, 1.5, 1.5, 0.4, 0.4])  # °C
 _CLIMATE_VARIANCE = 40.0  # °C² per independent day: spells of weather last about a week
 _PERSISTENCE = 0.75  # of a temperature anomaly, from one day to the next
 _INERTIA = torch.tensor([0.1, 0.15, 0.25, 0.5])  # buildings still feel the four days before
+_SPREAD_PER_DEVIATION = 1.4  # the 90% quantile is 1.28, and normal weather is itself only an estimate
 _SAME_SEASON = bell((YEARS[:CONTEXT, None] - YEARS[CONTEXT:] + 0.5) % 1 - 0.5, 0.05)
 
 
@@ -53,7 +54,7 @@ def fit_weather(temperature: Tensor, unexplained: Tensor, weights: Tensor) -> Da
     effects = ridge(whitened(anomaly), whitened(unexplained), paired / (2 * size.square()), *prior)
     departure = (effects @ anomaly)[:, 0]
     variance = smooth(departure[:, :CONTEXT].square(), past_known, _SAME_SEASON[:, : length - CONTEXT])
-    spread = 1.25 * (variance * (1 - fading.square())).sqrt() * (1 - known[:, CONTEXT:])
+    spread = _SPREAD_PER_DEVIATION * (variance * (1 - fading.square())).sqrt() * (1 - known[:, CONTEXT:])
     return DailyWeather((effects @ normal)[:, 0], departure, known, spread)
 
 
