@@ -18,7 +18,7 @@ def months(length=72, name="a", seed=0, start="2015-01-01", noise=0.01):
 def days(start="2020-01-01", end="2023-12-31", name="a", seed=0, country=None, weekend=(5, 6), noise=0.01):
     """About 1000 on a working day, and 20% less at the weekend and on the country's holidays."""
     dates = pd.date_range(start, end)
-    rest = dates.weekday.isin(weekend)
+    rest = dates.day_of_week.isin(weekend)
     if country:
         code, _, region = country.partition("-")
         listed = holidays.country_holidays(code, subdiv=region or None, years=set(dates.year))

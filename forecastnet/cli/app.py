@@ -64,6 +64,9 @@ def run(arguments: list[str]) -> int:
     except ForecastnetError as error:
         say(f"Error: {error}")
         return 2
+    except OSError as error:  # such as a full disk behind standard output
+        say(f"Error: {error}. The output may be incomplete; -o writes a file whole or not at all.")
+        return 2
     except SystemExit as stop:
         return int(stop.code or 0)
     return 0
@@ -75,7 +78,10 @@ def main() -> None:
     code = run(sys.argv[1:])
     try:
         sys.stdout.flush()
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+    except OSError as error:
+        if not code and not isinstance(error, BrokenPipeError):  # a reader such as `head` may stop early
+            say(f"Error: {error}. The output is incomplete.")
+            code = 2
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     gc.freeze()  # and the interpreter would scan them once more on its way out
     sys.exit(code)

@@ -14,7 +14,7 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 
 HOLIDAY_MARGIN = 7  # days of calendar beyond the horizon, so that its last day knows what follows
-_CELLS_PER_BATCH = 600_000  # keeps a batch's tensors in the processor's cache
+_CELLS_PER_BATCH = 250_000  # keeps a batch's tensors in the processor's cache
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The one table of models. Checkpoints hold these names, never a class to import."""
 
+import numbers
 import threading
 from collections.abc import Mapping
 from importlib import import_module
@@ -47,7 +48,7 @@ def build_model(name: str, options: Mapping[str, Any], frequency: Frequency, see
     check_frequency(name, kind.frequencies, frequency)
     check_seed(seed)
     with _seeding, torch.random.fork_rng(devices=[]):
-        torch.default_generator.manual_seed(seed)
+        torch.default_generator.manual_seed(int(seed))
         return kind(parsed, frequency).eval()
 
 
@@ -60,5 +61,5 @@ def check_frequency(name: str, accepted: tuple[Frequency, ...], given: Frequency
 
 
 def check_seed(seed: int) -> None:
-    if not 0 <= seed < 2**63:
+    if not isinstance(seed, numbers.Integral) or not 0 <= seed < 2**63:
         raise ForecastnetError(f"The seed must be a whole number from 0 up, not {seed}.")

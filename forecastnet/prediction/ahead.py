@@ -37,6 +37,10 @@ def forecast_ahead(model: Model, name: str, panel: Panel, h: int | None, compone
         steps = months.first_days(months.periods(origin - 1) + 2) - origin
     else:
         steps = np.full(len(series), h or DEFAULT_MONTHS)
+    early = series[origin < origin.max()]
+    if len(early):
+        last = places(panel.ids, panel.frequency, early, panel.end[early] - 1)
+        note(f"Some series end before the others, and are forecast from their own last value: {last}.")
     note_calendar(model, name, panel)
     _note_temperature(model, name, panel, series, steps)
     paths = run_model(model, window_set(model, panel, series, origin, int(steps.max())), components)

@@ -16,6 +16,8 @@ History: TypeAlias = pd.DataFrame | pd.Series | str | os.PathLike[str]
 Holidays: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Sequence[Any]
 Exclude = Span | Iterable[Span]
 
+_OPTIONAL = ("unique_id", "country", "holiday", "temperature")
+
 
 def to_panel(
     history: History,
@@ -42,5 +44,7 @@ def to_panel(
 def _is_table(history: History) -> bool:
     if not isinstance(history, pd.DataFrame) or not history.columns.is_unique:
         return False
-    known = {"ds", "y"} <= set(history.columns)
+    # A column such as "Temperature" would go unused here, and the reader knows what is meant.
+    misspelt = any(name not in _OPTIONAL and str(name).strip().lower() in _OPTIONAL for name in history.columns)
+    known = {"ds", "y"} <= set(history.columns) and not misspelt
     return known and is_datetime64_any_dtype(history["ds"]) and is_numeric_dtype(history["y"])

@@ -1,6 +1,7 @@
 """Adapting a checkpoint to a new utility, only where held-out data shows that it helps."""
 
 import copy
+import numbers
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -71,8 +72,8 @@ def finetune_panel(
     base: Checkpoint, panel: Panel, seed: int = 0, steps: int | None = None, hardware: Hardware | None = None
 ) -> Tuning:
     check_seed(seed)
-    if steps is not None and not 0 <= steps <= _MAX_STEPS:
-        raise ForecastnetError(f"steps must be between 0 and {_MAX_STEPS:,}, not {steps}.")
+    if steps is not None and not (isinstance(steps, numbers.Integral) and 0 <= steps <= _MAX_STEPS):
+        raise ForecastnetError(f"steps must be a whole number from 0 to {_MAX_STEPS:,}, not {steps}.")
     report_unusable(base.model, base.name, panel, np.arange(len(panel)), panel.end)
     start = held_out_start(base.model, panel, _HELD_OUT_PERIODS[panel.frequency])
     windows = held_out_windows(base.model, panel, start, _MAX_HELD_OUT_WINDOWS[panel.frequency])

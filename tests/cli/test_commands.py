@@ -1,3 +1,4 @@
+import errno
 import io
 import json
 import subprocess
@@ -68,6 +69,16 @@ def test_finetune_prints_the_comparison_and_info_records_it(capsys):
     ]
     assert run(["info", "tuned.safetensors"]) == 0
     assert json.loads(capsys.readouterr().out)["provenance"]["finetuning"][0]["last"] == "2022-12"
+
+
+def test_a_full_disk_behind_standard_output_is_an_error_message(capsys, monkeypatch):
+    class Full(io.StringIO):
+        def write(self, text):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(sys, "stdout", Full())
+    assert run(["forecast", "demand.csv"]) == 2
+    assert "No space left" in capsys.readouterr().err
 
 
 def test_set_overrides_the_config_file(folder):

@@ -70,6 +70,17 @@ def test_deleted_rows_equal_nans_and_do_not_shift_the_season(history):
     np.testing.assert_allclose(deleted["yhat"], fn.forecast(history)["yhat"], rtol=0.01)
 
 
+def test_a_series_that_ends_early_is_forecast_from_its_own_end_with_a_note():
+    forecast = fn.forecast(pd.concat([months(), months(30, "b")]), h=1)
+    assert forecast["ds"].astype(str).tolist() == ["2021-01-01", "2017-07-01"]
+    assert "own last value: 'b' 2017-06" in notes(forecast)
+
+
+def test_an_optional_column_in_capitals_is_not_passed_over():
+    history = days(country="DE").assign(country="DE")
+    assert fn.forecast(history.rename(columns={"country": "Country"}))["yhat"].equals(fn.forecast(history)["yhat"])
+
+
 def test_series_names_stay_text():
     assert set(fn.forecast(pd.concat([months(name=7), months(name=12)]))["unique_id"]) == {"7", "12"}
 

@@ -43,9 +43,9 @@ def test_net_load_may_be_forecast_below_zero():
 
 def test_a_site_that_is_shut_at_weekends_is_never_forecast_below_zero():
     history = days()
-    forecast = fn.forecast(scaled(history, history["ds"].dt.weekday >= 5, 0), level=99)
+    forecast = fn.forecast(scaled(history, history["ds"].dt.day_of_week >= 5, 0), level=99)
     assert forecast["yhat-lo-99"].min() == 0
-    assert forecast.loc[forecast["ds"].dt.weekday >= 5, "yhat"].max() < 40
+    assert forecast.loc[forecast["ds"].dt.day_of_week >= 5, "yhat"].max() < 40
 
 
 @pytest.mark.parametrize("country", ["EG", None])
@@ -57,7 +57,7 @@ def test_a_friday_and_saturday_weekend(country):
 def test_the_day_after_thanksgiving_dips():
     history = days("2019-01-01", country="US")
     dates = history["ds"].dt
-    after = (dates.month == 11) & (dates.weekday == 4) & dates.day.between(23, 29)
+    after = (dates.month == 11) & (dates.day_of_week == 4) & dates.day.between(23, 29)
     forecast = by_date(fn.forecast(split(scaled(history, after, 0.88), "2023-11-01")[0], country="US"))
     assert forecast["2023-11-24"] / forecast["2023-11-17"] == pytest.approx(0.88, abs=0.03)
 
@@ -71,7 +71,7 @@ def test_epiphany_is_a_holiday_in_bavaria_only(country, ratio):
 def test_the_23_hour_day_is_learned():
     history = days("2019-01-01", noise=0.005)
     dates = history["ds"].dt
-    history = scaled(history, (dates.month == 3) & (dates.weekday == 6) & (dates.day > 24), 23 / 24)
+    history = scaled(history, (dates.month == 3) & (dates.day_of_week == 6) & (dates.day > 24), 23 / 24)
     forecast = by_date(fn.forecast(split(history, "2023-03-01")[0], h=40))
     assert 2 * forecast["2023-03-26"] / (forecast["2023-03-19"] + forecast["2023-04-02"]) < 0.98
 

@@ -16,7 +16,7 @@ from forecastnet.models.pretrained.scale import Scale
 
 _TAIL = 0.1  # the network's spreads reach the 10% and the 90% quantile
 _WILD_ERROR = 30.0  # in units of noise; beyond it a target is a data fault
-_ROWS_PER_PASS = 6000  # windows times steps; the hidden layers then stay in the processor's cache
+_ROWS_PER_PASS = 4096  # windows times steps; the hidden layers then stay in the processor's cache
 
 
 @dataclass(frozen=True)

@@ -49,12 +49,10 @@ def ridge(design: Tensor, target: Tensor, weights: Tensor, mean: Tensor, spread:
 
     `weights` are the inverse variances of `target`.
     """
-    scaled = design * spread[..., None]
-    weighted = scaled * weights[:, None]
-    surprise = target - (design * mean[..., None]).sum(1)
-    gram = (weighted @ scaled.mT).double() + torch.eye(design.shape[1])
-    shift = torch.linalg.solve(gram, (weighted * surprise[:, None]).sum(2).double())
-    return (mean + spread * shift.float())[:, None]
+    weighted = design * weights[:, None]
+    gram, moments = (weighted @ design.mT).double(), (weighted @ target[..., None]).double()
+    precision = spread.double() ** -2
+    return torch.linalg.solve(gram + precision.diag(), moments + (mean * precision)[..., None]).float().mT
 
 
 def forgetting(length: int, half_lives: tuple[float, ...]) -> Tensor:

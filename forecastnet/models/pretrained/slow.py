@@ -90,7 +90,9 @@ class SlowRegression:
         if self.earlier is not None:
             # Heavy-tailed priors: what proved large may be larger still, as a level break or a lockdown is.
             variances = variances + 0.7 * self.earlier.coefficients.square()
-        factor = torch.linalg.cholesky_ex(self.gram + torch.diag_embed(1 / variances.double())).L
+        system = self.gram.clone()
+        system.diagonal(dim1=1, dim2=2).add_(1 / variances.double())
+        factor = torch.linalg.cholesky_ex(system).L
         coefficients = torch.cholesky_solve(self.moments[..., None], factor)[..., 0]
         misses = self.means - (coefficients @ _WEEKLY).float()
         # While the trend swings, as in a lockdown, a week says little about the season.

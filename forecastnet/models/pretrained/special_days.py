@@ -64,6 +64,18 @@ class SpecialDays:
             self.neighbour = torch.where(near > 0, near * len(_NEIGHBOURS) + position, self.neighbour)
         self.neighbour *= ~self.holiday
         self.crowding = 7 * avg_pool1d((names > 0).float(), 7, 1, 3)[:, :length]  # holidays within three days
+        # A long shutdown counts as one event, or it would set the effect of every holiday.
+        self.independence = self.crowding[:, :CONTEXT].clamp(min=1) ** -2
+        kinds = [*[self.holiday] * 3, self.before, self.after, self.after, self.bridge, self.christmas_week]
+        self.kinds = torch.stack(kinds, 1).float().neg_()  # -1 on such a day, whose dip `fit` gives a size
+        self.groups = [
+            _Group(self.name, 0.35),
+            _Group((2 * self.name + self.rest) * self.holiday, 0.1),
+            _Group(self.neighbour, 0.06 + 0.06 * (self.before | self.after)),
+            _Group(self.easter, 0.025 + 0.1 * self.easter_week),
+            _Group(self.date + 1, 0.025 + 0.2 * self.year_end),
+            _Group(self.rule + 1, 0.02),
+        ]
 
     def ordinariness(self) -> Tensor:
         """[batch, CONTEXT] how far each past day may speak for the level."""
@@ -82,56 +94,51 @@ class SpecialDays:
         `depth` is the week's dip from a working day to its quietest day, and `drop` each day's height above that.
         """
         resting = depth * self.rest
-        kinds = [
-            (self.holiday, drop),
-            (self.holiday, depth),
-            (self.holiday, resting),
-            (self.before, drop),
-            (self.after, drop),
-            (self.after, resting),
-            (self.bridge, depth),
-            (self.christmas_week, 0.7 * drop + 0.3 * depth),
-        ]
-        design = -torch.stack([flag * size for flag, size in kinds], 1)
+        sizes = [drop, depth, resting, drop, drop, resting, depth, 0.7 * drop + 0.3 * depth]
+        design = torch.stack(sizes, 1).mul_(self.kinds)
         weights = weights * _RECENCY
         dip = depth[:, CONTEXT - 364 : CONTEXT].mean(1, keepdim=True) + 0.02
-        # A long shutdown counts as one event, or it would set the effect of every holiday.
-        precision = (
-            weights / (3 * noise.square() + (0.25 * dip).square()) / self.crowding[:, :CONTEXT].clamp(min=1) ** 2
-        )
-        by_kind = ridge(design[..., :CONTEXT], excess, precision, _KIND_MEAN, _KIND_SPREAD).mT * design
-        total = by_kind.sum(1)
-        options = [by_kind[:, :3, CONTEXT:].sum(1), by_kind[:, 3:, CONTEXT:].sum(1)]
-        evidence = []
+        precision = weights * self.independence / (3 * noise.square() + (0.25 * dip).square())
+        by_kind = ridge(design[..., :CONTEXT], excess, precision, _KIND_MEAN, _KIND_SPREAD)
+        total = (by_kind @ design)[:, 0]
+        ahead = by_kind.mT * design[..., CONTEXT:]
+        options, evidence = [ahead[:, :3].sum(1), ahead[:, 3:].sum(1)], []
 
         reach = (0.5 + 0.5 * drop / (depth + TINY)).clamp(max=1)  # rest days have less to lose
+        reach_ahead, say = reach[:, CONTEXT:], reach[:, :CONTEXT] * weights
+        counts = say * reach[:, :CONTEXT]
         variance = 3 * noise.square() + (0.08 * dip).square()
-        groups: list[tuple[Tensor, Tensor | float]] = [
-            (self.name, 0.35),
-            ((2 * self.name + self.rest) * self.holiday, 0.1),
-            (self.neighbour, 0.06 + 0.06 * (self.before | self.after)),
-            (self.easter, 0.025 + 0.1 * self.easter_week),
-            (self.date + 1, 0.025 + 0.2 * self.year_end),
-            (self.rule + 1, 0.02),
-        ]
-        for key, spread in groups:
-            mean, count, scatter = _by_key(key, excess - total[:, :CONTEXT], weights, reach[:, :CONTEXT])
+        for group in self.groups:  # from here on, tensors are [batch, key]
+            left = excess - total[:, :CONTEXT]
+            count = group.sum(counts)
+            mean = group.sum(say * left) / (count + TINY)
+            scatter = (group.sum(left.square_().mul_(weights)) / (count + TINY) - mean.square()).clamp(min=0)
             error = (variance + scatter) / (2 * count + TINY)
             # A large effect that recurs overrules the prior; one that was seen once does not.
             recurs = ((count - 0.9) * 2).clamp(0, 1)
-            prior = (spread * dip).square() + recurs * (mean.square() - 9 * error).clamp(min=0)
-            effect = mean * prior / (prior + variance / (count + TINY)) * reach
-            total = total + effect
-            options += [effect[:, CONTEXT:], ((mean * reach - effect) * count / (count + 1))[:, CONTEXT:]]
-            evidence += [count[:, CONTEXT:].clamp(max=5) / 2, (mean.abs() / error.sqrt())[:, CONTEXT:] / 2]
+            prior = (group.spread * dip).square() + recurs * (mean.square() - 9 * error).clamp(min=0)
+            effect = mean * prior / (prior + variance / (count + TINY))
+            total.addcmul_(effect.gather(1, group.key), reach)
+            options += [group.ahead(part) * reach_ahead for part in (effect, (mean - effect) * count / (count + 1))]
+            evidence += [group.ahead(count).clamp(max=5) / 2, group.ahead(mean.abs() / error.sqrt()) / 2]
         return SpecialEffects(total, options, evidence)
 
 
-def _by_key(key: Tensor, excess: Tensor, weights: Tensor, reach: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-    """For each day, the mean, weight and variance of the past days that share its key; key 0 is no group."""
-    terms = torch.stack([reach.square(), reach * excess, excess.square()]) * weights
-    sums = terms.new_zeros(3, len(key), int(key.max()) + 1).scatter_add_(2, key[:, :CONTEXT].expand(3, -1, -1), terms)
-    sums[..., 0] = 0
-    count, mean = sums[0], sums[1] / (sums[0] + TINY)
-    scatter = (sums[2] / (count + TINY) - mean.square()).clamp(min=0)
-    return mean.gather(1, key), count.gather(1, key), scatter.gather(1, key)
+class _Group:
+    """Days that share an effect because they share a key; key 0 is no group."""
+
+    def __init__(self, key: Tensor, spread: Tensor | float) -> None:
+        self.key = key
+        self.shape = (len(key), int(key.max()) + 1)
+        # The prior size of each key's effect, as a share of the week's dip.
+        self.spread = torch.zeros(self.shape).scatter_(1, key, spread) if isinstance(spread, Tensor) else spread
+
+    def sum(self, past: Tensor) -> Tensor:
+        """[batch, CONTEXT] summed to [batch, key]."""
+        sums = past.new_zeros(self.shape).scatter_add_(1, self.key[:, :CONTEXT], past)
+        sums[:, 0] = 0
+        return sums
+
+    def ahead(self, by_key: Tensor) -> Tensor:
+        """[batch, key] as [batch, step]."""
+        return by_key.gather(1, self.key[:, CONTEXT:])
