@@ -52,7 +52,9 @@ def pretrain(recipe: Recipe, data: dict[str, list[Series]], seed: int, hardware:
     unseen = [[series for series in data[name] if series.country in aside] for name in recipe.calibration_sources]
     count = max(int(recipe.calibration_windows * size), 20)
     held_out = [sampled_windows(trial, many, count, seed) for many in unseen]
-    calibration = Calibration.fit([run_model(trial, windows) for windows in held_out if windows])
+    paths = [run_model(trial, windows) for windows in held_out if windows]
+    # An early cut-off may leave too few regions to set any aside; forecasts then say so.
+    calibration = Calibration.fit(paths) if paths else Calibration.assumed()
 
     everything: Panel = join_series([series for many in data.values() for series in many], frequency)
     credits = sorted({source.credit for source in recipe.sources if data[source.path]})

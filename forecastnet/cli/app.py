@@ -1,6 +1,7 @@
 """The `forecastnet` program: its commands, and how it ends."""
 
 import gc
+import io
 import os
 import re
 import sys
@@ -75,6 +76,9 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     # Importing torch makes a million long-lived objects, which the default threshold scans again and again.
     gc.set_threshold(200_000)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # CSV in a pipe is UTF-8 whatever the locale; a terminal shows what it can.
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     code = run(sys.argv[1:])
     try:
         sys.stdout.flush()

@@ -58,7 +58,7 @@ def calendar_places(days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Two numbers that a day shares with its like in other years.
 
     The first is its date, from 0 to 365 as in a leap year. The second stands for a rule such as "the
-    first Monday of September" or "the last Sunday of March", when clocks change.
+    first Monday of September" or "the last Monday of May".
     """
     monthly = Frequency.MONTHLY
     months = monthly.periods(days)

@@ -87,6 +87,8 @@ def _guess_code_page(data: bytes) -> str | None:
         return likeliest[0]
     from charset_normalizer import from_bytes
 
+    # Letter statistics mistake Windows text for DOS text, which is far rarer; only known words choose that.
+    likeliest = [encoding for encoding in likeliest if encoding != "cp850"]
     best = from_bytes(b" ".join([sample] * (1 + 200 // len(sample))), cp_isolation=likeliest).best()
     return best.encoding if best else None
 

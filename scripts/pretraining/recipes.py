@@ -17,7 +17,7 @@ _EUROSTAT = "Eurostat, nrg_cb_em (CC BY 4.0)"
 _ONS = "Operador Nacional do Sistema Elétrico, Brazil (CC BY)"
 _NESO = "National Energy System Operator, Great Britain (NESO Open Licence)"
 _ENTSOE = "ENTSO-E, prepared by Smyl, Dudek and Pelka (MIT)"
-_VICTORIA = "Australian Energy Market Operator"
+_VICTORIA = "Australian Energy Market Operator and Bureau of Meteorology"
 
 
 @dataclass(frozen=True)

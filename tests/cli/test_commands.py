@@ -1,6 +1,7 @@
 import errno
 import io
 import json
+import os
 import subprocess
 import sys
 
@@ -79,6 +80,13 @@ def test_a_full_disk_behind_standard_output_is_an_error_message(capsys, monkeypa
     monkeypatch.setattr(sys, "stdout", Full())
     assert run(["forecast", "demand.csv"]) == 2
     assert "No space left" in capsys.readouterr().err
+
+
+def test_a_pipe_gets_utf_8_in_any_locale():
+    months(name="Łódź").to_csv("demand.csv", index=False)
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    finished = subprocess.run([*PROGRAM, "convert", "demand.csv"], capture_output=True, env=environment, check=True)
+    assert "Łódź,2015-01-01".encode() in finished.stdout
 
 
 def test_set_overrides_the_config_file(folder):
