@@ -87,11 +87,11 @@ def _guess_code_page(data: bytes) -> str | None:
         return likeliest[0]
     from charset_normalizer import from_bytes
 
-    # Letter statistics mistake Windows text for DOS text, which is far rarer; only known words choose that.
-    likeliest = [encoding for encoding in likeliest if encoding != "cp850"]
     best = from_bytes(b" ".join([sample] * (1 + 200 // len(sample))), cp_isolation=likeliest).best()
     return best.encoding if best else None
 
 
 def _count_known_words(text: str) -> int:
-    return sum(words.fold(word) in _KNOWN_WORDS for word in re.findall(r"[^\W\d_]+", text) if not word.isascii())
+    folded = (words.fold(word) for word in re.findall(r"[^\W\d_]+", text) if not word.isascii())
+    # A wrong code page cuts names into scraps, and a scrap of two Latin letters is easily some known word.
+    return sum(word in _KNOWN_WORDS for word in folded if len(word) > 2 or not word.isascii())

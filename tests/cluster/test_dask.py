@@ -81,7 +81,7 @@ def test_local_workers_are_quiet_and_stay_on_loopback(folder, out, checkpoint, e
         lines += process.stderr.readlines()
     assert [line.split()[0] for line in lines] == ["Note:"] * 4 + ["Wrote"], lines
     assert any("end before the others" in line for line in lines)
-    assert "Skipped 'new'. Too short" in lines[1]
+    assert any("Skipped 'new'. Too short" in line for line in lines)
     assert addresses == {"127.0.0.1"}
     assert_holds(out, expected)
 

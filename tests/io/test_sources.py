@@ -183,3 +183,11 @@ def test_times_of_day_in_a_workbook(save_book):
         48,
         48,
     ]
+
+
+def test_a_scrap_of_a_name_does_not_choose_the_code_page(tmp_path):
+    name = "Grömâ"  # read as cp850 it ends in "mÔ", which is short for month
+    (tmp_path / "demand.csv").write_bytes(
+        f"unique_id,ds,y\n{name},2020-01-01,1\n{name},2020-02-01,2\n".encode("cp1252")
+    )
+    assert set(read(tmp_path / "demand.csv")["unique_id"]) == {name}
