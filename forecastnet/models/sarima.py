@@ -50,7 +50,7 @@ class Sarima(Model):
     def __init__(self, options: SarimaOptions, frequency: Frequency) -> None:
         super().__init__(options, frequency)
         if find_spec("statsmodels") is None:
-            raise ForecastnetError("The sarima model needs statsmodels. Run: pip install 'forecastnet[sarima]'")
+            raise ForecastnetError("The sarima model needs the extra 'sarima'. Run: pip install statsmodels")
         if options.trading_days and frequency is Frequency.DAILY:
             raise ForecastnetError("Option trading_days of sarima is for monthly data. Leave it out for days.")
         self.context_length = _CONTEXT[frequency]
