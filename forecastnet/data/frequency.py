@@ -40,6 +40,10 @@ class Frequency(StrEnum):
         months = np.arange(first, numbers.max() + 1).astype("datetime64[D]").astype(self._dtype)
         return months.astype(np.int64).astype(numbers.dtype)[numbers - first]
 
+    def period_of(self, day: int) -> int:
+        """`periods` for a single day number."""
+        return int(self.periods(np.array([day]))[0])
+
     def first_days(self, periods: np.ndarray | int) -> np.ndarray:
         """The day number on which each period begins."""
         return np.asarray(periods).astype(self._dtype).astype("datetime64[D]").astype(np.int64)

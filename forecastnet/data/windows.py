@@ -69,7 +69,7 @@ class Windows:
     def month_shares(self) -> list[Tensor]:
         """Three of [batch, context + horizon]; see `Calendars.month_shares`."""
         calendars, rows = self._calendars()
-        first = int(self.frequency.periods(np.array([calendars.first_day]))[0])
+        first = self.frequency.period_of(calendars.first_day)
         return [self._cut(shares, rows, first) for shares in calendars.month_shares]
 
     def month_lengths(self) -> Tensor:

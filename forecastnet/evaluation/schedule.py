@@ -33,15 +33,15 @@ def schedule(panel: Panel, start: Date | None, end: Date | None, h: int | None, 
     begins, stop = panel.span()
     span = f"The history runs from {frequency.label(begins)} to {frequency.label(stop - 1)}"
     if end is not None:
-        stop = min(stop, int(frequency.periods(np.array([day_span(end, "end")[1]]))[0]) + 1)
+        stop = min(stop, frequency.period_of(day_span(end, "end")[1]) + 1)
     by_month = h is None and frequency is Frequency.DAILY
     horizon = h or DEFAULT_MONTHS
     if start is not None:
-        first = int(frequency.periods(np.array([day_span(start, "start")[0]]))[0])
+        first = frequency.period_of(day_span(start, "start")[0])
     else:
         length = max(min(_DEFAULT_TEST_PERIODS[frequency], (stop - begins) // 3), 1)
         if by_month:
-            last_whole, count = int(months.periods(np.array([stop]))[0]), max(length // 30, 1)
+            last_whole, count = months.period_of(stop), max(length // 30, 1)
             first = int(months.first_days(last_whole - count))
         else:
             first = stop - (

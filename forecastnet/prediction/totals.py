@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.data.frequency import Frequency
+from forecastnet.data.panel import places
 from forecastnet.errors import ForecastnetError
-from forecastnet.notes import listing, note
+from forecastnet.notes import note
 from forecastnet.prediction.calibration import Calibration
 from forecastnet.prediction.running import Paths
 from forecastnet.prediction.tables import bound_names
@@ -40,7 +41,7 @@ def month_totals(paths: Paths, wanted: np.ndarray, calibration: Calibration, lev
     first_days = months.first_days(month_of_step[:, 0])
     elapsed = np.arange(31) < (windows.origin - first_days)[:, None]
     so_far = windows.panel.target.window(windows.series, first_days, 31).sum(1, where=elapsed)  # NaN with a gap
-    tables, dropped = [], []
+    tables, cut_series, cut_months = [], [], []
     for ahead in range(int((month_of_step[:, -1] - month_of_step[:, 0]).max()) + 1):
         month = month_of_step[:, 0] + ahead
         included = wanted & (month_of_step == month[:, None])
@@ -53,13 +54,14 @@ def month_totals(paths: Paths, wanted: np.ndarray, calibration: Calibration, lev
         table.insert(1, "ds", months.first_days(month).astype("datetime64[D]").astype("datetime64[us]"))
         whole = (windows.origin + wanted.sum(1) >= months.first_days(month + 1)) & ~np.isnan(actual)
         tables.append(table[whole & included.any(1)])
-        dropped.append(table[~whole & included.any(1)])
-    totals, partial = pd.concat(tables).sort_index(kind="stable"), pd.concat(dropped)
-    if len(partial):
-        places = [f"'{row.unique_id}' {row.ds:%Y-%m}" for row in partial.head(5).itertuples()]
+        cut_short = ~whole & included.any(1)
+        cut_series.append(windows.series[cut_short])
+        cut_months.append(month[cut_short])
+    totals = pd.concat(tables).sort_index(kind="stable")
+    if any(map(len, cut_series)):
+        where = places(windows.panel.ids, months, np.concatenate(cut_series), np.concatenate(cut_months))
         reason = (
-            f"No total for {listing(places, total=len(partial))}: the history has a gap in that month, "
-            "or the horizon ends before the month does."
+            f"No total for {where}: the history has a gap in that month, or the horizon ends before the month does."
         )
         if totals.empty:
             raise ForecastnetError(f"{reason} Leave --horizon out, or make it longer.")

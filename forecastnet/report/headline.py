@@ -84,7 +84,7 @@ def _years_on(periods: np.ndarray, years: int, frequency: Frequency) -> np.ndarr
 def _label(first: int, length: int, frequency: Frequency) -> str:
     months = Frequency.MONTHLY
     first_day, stop_day = frequency.first_days(np.array([first, first + length]))
-    month = int(months.periods(np.array([first_day]))[0])
+    month = months.period_of(first_day)
     if [first_day, stop_day] == months.first_days(np.array([month, month + 1])).tolist():
         return f"{wording.MONTHS[month % 12]} {1970 + month // 12}" + ("" if frequency is months else ", total")
     extent = wording.span(first, first + length - 1, frequency)

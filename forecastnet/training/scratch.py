@@ -69,7 +69,7 @@ def up_to(panel: Panel, until: Date | None) -> Panel:
     """The panel without anything after `until`."""
     if until is None:
         return panel
-    cut = panel.before(int(panel.frequency.periods(np.array([day_span(until, "until")[1]]))[0]) + 1)
+    cut = panel.before(panel.frequency.period_of(day_span(until, "until")[1]) + 1)
     if not cut.target.length.any():
         first = panel.frequency.label(panel.span()[0])
         raise ForecastnetError(f"until: the history begins in {first}, after {until}. Give a later date.")

@@ -20,7 +20,7 @@ from pretraining.series import Series, join_series, split_panel
 def open_data(recipe: Recipe, folder: Path, until: str) -> dict[str, list[Series]]:
     """Each source's series, cut after `until`. Nothing later is kept, so nothing later can leak."""
     frequency = Frequency(recipe.model)
-    stop = int(frequency.periods(np.array([day_span(until, "--until")[1]]))[0]) + 1
+    stop = frequency.period_of(day_span(until, "--until")[1]) + 1
     data = {}
     for source in recipe.sources:
         options = {} if source.path.startswith(recipe.model) else {"freq": recipe.model, "aggregate": "sum"}
