@@ -66,7 +66,7 @@ def _finite_values(rows: Rows, values: np.ndarray, column: str) -> Ragged:
 
 def _note_gaps(panel: Panel) -> None:
     target = panel.target
-    gaps = np.flatnonzero(np.isnan(target.flat))
+    gaps = target.gaps
     if len(gaps):
         series = np.searchsorted(target.offset, gaps, side="right") - 1
         where = places(panel.ids, panel.frequency, series, gaps - target.offset[series] + target.start[series])
@@ -88,9 +88,8 @@ def _row_places(rows: Rows, where: np.ndarray) -> str:
 
 def _day_of_month(rows: Rows) -> np.ndarray:
     """Read from the last two rows of a series: one alone cannot tell the 30th from the last day."""
-    last = np.searchsorted(rows.series, np.arange(len(rows.ids), dtype=rows.series.dtype), side="right") - 1
-    recent = np.stack([np.where(rows.series[np.maximum(last - 1, 0)] == rows.series[last], last - 1, last), last])
-    days = rows.day[np.maximum(recent, 0)]
+    last = rows.bounds[1:] - 1
+    days = rows.day[np.stack([np.maximum(last - 1, rows.bounds[:-1]), last])]
     months = Frequency.MONTHLY.periods(days)
     at_month_end = (Frequency.MONTHLY.first_days(months + 1) == days + 1).all(axis=0)
     return np.where(at_month_end, 31, (days - Frequency.MONTHLY.first_days(months) + 1).max(axis=0))
@@ -102,8 +101,7 @@ def _countries(table: pd.DataFrame, rows: Rows, country: str | None) -> tuple[np
     row_codes, texts = pd.factorize(table["country"])
     tidy_codes, names = pd.factorize(np.array(["", *(str(text).strip().upper() for text in texts)]))
     row_codes = tidy_codes[row_codes[rows.order] + 1]
-    heads = np.searchsorted(rows.series, np.arange(len(rows.ids), dtype=rows.series.dtype))
-    codes = np.maximum.reduceat(row_codes, heads)
+    codes = np.maximum.reduceat(row_codes, rows.bounds[:-1])
     clash = (row_codes != codes[rows.series]) & (row_codes > 0)
     if clash.any():
         series = rows.series[clash.argmax()]

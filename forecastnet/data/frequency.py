@@ -6,6 +6,8 @@ import numpy as np
 
 from forecastnet.errors import ForecastnetError
 
+_BLOCK = 65_536  # values whose temporaries stay in the processor's cache
+
 
 class Frequency(StrEnum):
     MONTHLY = "monthly"
@@ -38,7 +40,11 @@ class Frequency(StrEnum):
         # NumPy's calendar cast is slow, so cast each distinct day once.
         first = numbers.min()
         months = np.arange(first, numbers.max() + 1).astype("datetime64[D]").astype(self._dtype)
-        return months.astype(np.int64).astype(numbers.dtype)[numbers - first]
+        table, flat = months.astype(np.int64).astype(numbers.dtype), numbers.ravel()
+        periods = np.empty_like(flat)
+        for start in range(0, len(flat), _BLOCK):
+            table.take(flat[start : start + _BLOCK] - first, out=periods[start : start + _BLOCK], mode="clip")
+        return periods.reshape(numbers.shape)
 
     def period_of(self, day: int) -> int:
         """`periods` for a single day number."""

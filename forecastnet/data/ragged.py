@@ -35,7 +35,8 @@ class Ragged:
         return np.cumsum(self.length) - self.length
 
     @cached_property
-    def _gaps(self) -> np.ndarray:
+    def gaps(self) -> np.ndarray:
+        """The positions in `flat` that hold NaN."""
         return np.flatnonzero(np.isnan(self.flat))
 
     def coordinates(self) -> tuple[np.ndarray, np.ndarray]:
@@ -52,7 +53,7 @@ class Ragged:
         start, length, offset = self.start[series], self.length[series], self.offset[series]
         low = offset + np.clip(first - start, 0, length)
         high = np.maximum(offset + np.clip(stop - start, 0, length), low)
-        return high - low - (np.searchsorted(self._gaps, high) - np.searchsorted(self._gaps, low))
+        return high - low - (np.searchsorted(self.gaps, high) - np.searchsorted(self.gaps, low))
 
     def window(self, series: np.ndarray, first: np.ndarray, width: int) -> np.ndarray:
         """[len(series), width] values from period `first` on, NaN outside what is held."""
@@ -66,5 +67,11 @@ class Ragged:
             values = self.flat.take(position[:, None] + steps, mode="clip")
         else:
             return np.full((len(series), width), np.nan)
-        np.putmask(values, (steps < -shift[:, None]) | (steps >= (length - shift)[:, None]), np.nan)
+        begins, ends = -shift[:, None], (length - shift)[:, None]
+        left, right = (
+            slice(begins.max(initial=0)),
+            slice(max(ends.min(initial=width), 0), None),
+        )  # all that can be outside
+        np.copyto(values[:, left], np.nan, where=steps[left] < begins)
+        np.copyto(values[:, right], np.nan, where=steps[right] >= ends)
         return values

@@ -18,6 +18,7 @@ class Rows:
     frequency: Frequency
     order: np.ndarray | slice  # sorts the table's rows
     series: np.ndarray
+    bounds: np.ndarray  # [series + 1] the first row of each, and the number of rows
     day: np.ndarray
     period: np.ndarray
 
@@ -59,7 +60,8 @@ def sorted_rows(table: pd.DataFrame) -> Rows:
         _refuse_repeats(ids, series, period, same_series & (period[1:] == period[:-1]), frequency)
     else:
         _refuse_coarse_series(ids, series[1:], steps)
-    return Rows(ids, frequency, order, series, day, period)
+    bounds = np.concatenate([[0], np.flatnonzero(~same_series) + 1, [len(day)]])
+    return Rows(ids, frequency, order, series, bounds, day, period)
 
 
 def _number_series(table: pd.DataFrame) -> tuple[np.ndarray, pd.Index]:

@@ -1,6 +1,5 @@
 """Padded tensors for a batch of (series, origin) pairs: all that a model may know at each origin."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -67,21 +66,29 @@ class Windows:
         return self._cut(by_date[None], rows, first), self._cut(by_rule[None], rows, first)
 
     def month_shares(self) -> list[Tensor]:
-        """Three of [batch, context + horizon]; see `Calendars.month_shares`."""
+        """Three of [batch or 1, context + horizon]; see `Calendars.month_shares`."""
         calendars, rows = self._calendars()
         first = self.frequency.period_of(calendars.first_day)
-        return [self._cut(shares, rows, first) for shares in calendars.month_shares]
+        return [self._shared_cut(shares, rows, first) for shares in calendars.month_shares]
 
     def month_lengths(self) -> Tensor:
-        """[batch, context + horizon] days in each month."""
+        """[batch or 1, context + horizon] days in each month."""
         first = int(self.origin.min()) - self.context
         starts = self.frequency.first_days(np.arange(first, int(self.origin.max()) + self.horizon + 1))
-        return self._cut(np.diff(starts).astype(np.float32)[None], np.zeros(len(self.origin), dtype=int), first)
+        return self._shared_cut(np.diff(starts).astype(np.float32)[None], np.zeros(len(self.origin), dtype=int), first)
 
     def _calendars(self) -> tuple[Calendars, np.ndarray]:
         if self.calendars is None or self.calendar_row is None:
             raise RuntimeError("These windows have no calendar: the model must set `uses_calendar`.")
         return self.calendars, self.calendar_row
+
+    def _shared_cut(self, table: np.ndarray, rows: np.ndarray, first: int) -> Tensor:
+        """One row for all if the windows have the same origin and calendar, as they mostly do in a forecast."""
+        origin = self.origin.numpy()
+        if (rows != rows[0]).any() or (origin != origin[0]).any():
+            return self._cut(table, rows, first)
+        column = origin[0] - first
+        return torch.tensor(table[rows[:1], column - self.context : column + self.horizon])
 
     def _cut(self, table: np.ndarray, rows: np.ndarray, first: int, margin: int = 0) -> Tensor:
         views = sliding_window_view(table, self.context + self.horizon + margin, axis=1)
@@ -108,12 +115,9 @@ class WindowSet:
         last = int(first_days(self.origin.max() + self.horizon)) + HOLIDAY_MARGIN
         return replace(self, calendars=build_calendars(self.panel, self.series, first, last))
 
-    @property
-    def batch_size(self) -> int:
-        return max(1, _CELLS_PER_BATCH // (self.context + self.horizon))
-
-    def parts(self) -> Iterator[slice]:
-        return (slice(first, first + self.batch_size) for first in range(0, len(self), self.batch_size))
+    def parts(self) -> list[slice]:
+        size = max(1, _CELLS_PER_BATCH // (self.context + self.horizon))
+        return [slice(first, first + size) for first in range(0, len(self), size)]
 
     def cut(self, part: slice = slice(None)) -> Windows:
         panel, series, origin = self.panel, self.series[part], self.origin[part]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
 import torch
@@ -32,7 +32,7 @@ class Prediction:
     """Each tensor is [batch, horizon], float64, in the series' own unit."""
 
     point: Tensor
-    components: dict[str, Tensor] = field(default_factory=dict)  # named as in COMPONENTS; they sum to `point`
+    components: Callable[[], dict[str, Tensor]] = dict  # made on request; named as in COMPONENTS, summing to `point`
     # The model's own sense of how far demand may fall below and rise above `point`. Calibration turns
     # these into intervals; a model that gives none gets the window's noise level for both.
     below: Tensor | None = None
@@ -65,6 +65,7 @@ class Model(nn.Module):
     pretrained: ClassVar[bool] = False  # a checkpoint of this name ships with the package
     uses_calendar: ClassVar[bool] = False
     uses_temperature: ClassVar[bool] = False
+    thread_safe: ClassVar[bool] = False  # `forward` may run on several batches at once
     search_space: ClassVar[dict[str, tuple[Any, ...]]] = {}  # the values that `tune` tries
 
     context_length: int | None  # periods in a window; None for all the history

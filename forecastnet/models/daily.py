@@ -8,6 +8,7 @@ from forecastnet.data.windows import Windows
 from forecastnet.models.pretrained.corrected import CorrectedModel, CorrectedOptions, Sketch
 from forecastnet.models.pretrained.daily_inputs import DailyInputs
 from forecastnet.models.pretrained.days import DailyParts, decompose
+from forecastnet.models.pretrained.network import Inputs
 from forecastnet.models.pretrained.scale import Scale
 from forecastnet.models.pretrained.slow import CONTEXT, YEARS
 
@@ -37,9 +38,7 @@ class Daily(CorrectedModel):
                 "weather": weather["given"],
             },
             noise=inputs.noise,
-            summary=inputs.summary(scale.linear),
-            cues=inputs.cues(),
-            suggestions=inputs.suggestions(),
+            inputs=Inputs(inputs.summary(scale.linear).T, inputs.cues().mT, inputs.levels().T, inputs.suggestions().mT),
             weather_drift=weather["fading"],
             weather_spread=None if parts.weather is None else parts.weather.spread,
         )

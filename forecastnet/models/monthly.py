@@ -6,6 +6,7 @@ from forecastnet.models.pretrained.corrected import CorrectedModel, CorrectedOpt
 from forecastnet.models.pretrained.month_grid import LONGEST_CONTEXT, each_step, needed_context
 from forecastnet.models.pretrained.monthly_inputs import MonthlyInputs
 from forecastnet.models.pretrained.months import decompose
+from forecastnet.models.pretrained.network import Inputs
 from forecastnet.models.pretrained.scale import Scale
 
 
@@ -22,21 +23,20 @@ class Monthly(CorrectedModel):
     def sketch(self, windows: Windows) -> Sketch:
         windows = windows.latest(needed_context(windows.past_observed))
         lengths, context, horizon = windows.month_lengths(), windows.context, windows.horizon
-        scale, values, observed = Scale.fit(windows.past_target / lengths[:, :context], windows.past_observed, 12)
-        parts = decompose(values, observed, windows, lengths)
-        inputs = MonthlyInputs(parts, observed, horizon)
+        scale, *scaled = Scale.fit(windows.past_target / lengths[:, :context].double(), windows.past_observed, 12)
+        values, observed = (past.T.contiguous() for past in scaled)
+        parts = decompose(values, observed, windows, lengths.T.contiguous())
+        inputs, effects = MonthlyInputs(parts, observed, horizon), parts.effects
         return Sketch(
             scale=scale,
             exposure=lengths[:, context:],
             parts={
-                "trend": inputs.level + parts.drift * inputs.ahead,
-                "season": each_step(parts.season, horizon),
-                "calendar": parts.calendar,
-                "weather": parts.weather,
+                "trend": (inputs.level + parts.drift * inputs.ahead).T,
+                "season": each_step(parts.season, horizon).T,
+                "calendar": effects.calendar.T,
+                "weather": effects.weather.T,
             },
-            noise=parts.noise,
-            summary=inputs.summary(scale.linear),
-            cues=inputs.cues(),
-            suggestions=inputs.suggestions(),
-            weather_spread=parts.weather_spread,
+            noise=parts.noise.T,
+            inputs=Inputs(inputs.summary(scale.linear.T), inputs.cues(), inputs.levels(), inputs.suggestions()),
+            weather_spread=None if effects.weather_spread is None else effects.weather_spread.T,
         )

@@ -85,7 +85,7 @@ class QuickpropNetwork(Model):
         calendar = spread * torch.stack(shapes)
         correction = spread * self.options.correction * torch.stack(misses)
         parts = {"trend": mean.expand_as(calendar), "calendar": calendar, "correction": correction.expand_as(calendar)}
-        return Prediction(mean + calendar + correction, parts)
+        return Prediction(mean + calendar + correction, lambda: parts)
 
     def plan(self, tuning: bool) -> Plan:
         return Plan("loss", self._optimizer, self.options.epochs, horizon=0, max_examples=_MAX_TRAINING_SERIES)

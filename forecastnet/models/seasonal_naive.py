@@ -34,4 +34,4 @@ class SeasonalNaive(Model):
         profile, seen = values.gather(1, latest)[:, 0], observed.any(1)
         level = profile.sum(1, keepdim=True) / seen.sum(1, keepdim=True)
         point = torch.where(seen, profile, level)[:, torch.arange(windows.horizon) % season]
-        return Prediction(point, {"trend": level.expand_as(point), "season": point - level})
+        return Prediction(point, lambda: {"trend": level.expand_as(point), "season": point - level})

@@ -73,7 +73,7 @@ def corridor(history: Tensor, horizon: int) -> tuple[Tensor, Tensor]:
 
 def summed_within_corridor(history: Tensor, trend: Tensor, season: Tensor) -> Prediction:
     point = (trend + season).clamp(*corridor(history, trend.shape[1]))
-    return Prediction(point, {"trend": trend, "season": season, "correction": point - trend - season})
+    return Prediction(point, lambda: {"trend": trend, "season": season, "correction": point - trend - season})
 
 
 def continued(network: nn.Module, inputs: Tensor, horizon: int) -> Tensor:

@@ -8,7 +8,7 @@ from torch import Tensor
 
 from forecastnet.data.windows import Windows, WindowSet
 from forecastnet.models.base import COMPONENTS, Model, usual_precision
-from forecastnet.progress import track
+from forecastnet.prediction.threads import run_batches
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,8 @@ def run_model(model: Model, windows: WindowSet, components: bool = False) -> Pat
     point, below, above = np.empty((3, len(windows), windows.horizon))
     floor = np.empty((len(windows), 1))
     parts = {name: np.zeros_like(point) for name in COMPONENTS if components}
-    for part in track(windows.parts(), "Forecasting", -(-len(windows) // windows.batch_size)):
+
+    def fill(part: slice) -> None:
         batch = windows.cut(part)
         with torch.no_grad():
             prediction = model(batch)
@@ -38,8 +39,10 @@ def run_model(model: Model, windows: WindowSet, components: bool = False) -> Pat
             below[part] = above[part] = _noise_level(batch).numpy()
         else:
             below[part], above[part] = prediction.below.numpy(), prediction.above.numpy()
-        for name in parts.keys() & prediction.components.keys():
-            parts[name][part] = prediction.components[name].numpy()
+        for name, values in prediction.components().items() if components else ():
+            parts[name][part] = values.numpy()
+
+    run_batches(fill, windows.parts(), "Forecasting", model.thread_safe)
     if components:
         # The correction also takes up the floor, so that the parts always sum to the forecast.
         parts["correction"] += point - sum(parts.values())

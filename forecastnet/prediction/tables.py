@@ -56,11 +56,10 @@ def wanted_steps(paths: Paths, steps: np.ndarray) -> np.ndarray:
 def forecast_rows(paths: Paths, wanted: np.ndarray, calibration: Calibration, levels: list[float]) -> pd.DataFrame:
     """unique_id, ds, yhat, two bounds per level, and the components if they were asked for."""
     windows = paths.windows
-    window, step = np.nonzero(wanted)
-    series = windows.series[window]
+    dates = windows.panel.dates(windows.series[:, None], windows.origin[:, None] + np.arange(windows.horizon))
     columns = {
-        "unique_id": windows.panel.ids.array.take(series),
-        "ds": windows.panel.dates(series, windows.origin[window] + step),
+        "unique_id": windows.panel.ids.array.take(windows.series.repeat(wanted.sum(1))),
+        "ds": dates[wanted],
         "yhat": paths.point[wanted],
     }
     for level in levels:

@@ -1,12 +1,17 @@
 """The numerical parts of the pretrained models, against NumPy and SciPy."""
 
+import statistics
+
 import numpy as np
+import pytest
 import torch
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.ndimage import median_filter
 
 from forecastnet.models.pretrained.days import local_mean
-from forecastnet.models.pretrained.network import EnsembleLinear
-from forecastnet.models.pretrained.robust import ridge, running_median
+from forecastnet.models.pretrained.network import Corrector, Inputs
+from forecastnet.models.pretrained.robust import autocorrelations, ridge, ridge_by_column, running_median, upper_median
 
 random = np.random.default_rng(0)
 
@@ -22,6 +27,8 @@ def test_ridge_equals_least_squares_with_the_priors_as_extra_rows():
     expected = np.linalg.lstsq(rows, np.concatenate([target * np.sqrt(weights), mean / spread]))[0]
     solved = ridge(tensor(design)[None], tensor(target)[None], tensor(weights)[None], tensor(mean), tensor(spread))
     np.testing.assert_allclose(solved[0, 0], expected, atol=1e-5)
+    columns = (tensor(part)[..., None] for part in (design, target, weights, mean))
+    np.testing.assert_allclose(ridge_by_column(*columns, tensor(spread))[:, 0], expected, atol=1e-5)
 
 
 def test_local_mean_equals_a_direct_convolution():
@@ -31,13 +38,58 @@ def test_local_mean_equals_a_direct_convolution():
     np.testing.assert_allclose(local_mean(tensor(values)[None], tensor(weights)[None], 4.0)[0][0], expected, atol=1e-5)
 
 
-def test_running_median_equals_scipys():
-    values = tensor(random.normal(size=200))
-    np.testing.assert_array_equal(running_median(values[None])[0], median_filter(values, 5, mode="mirror"))
+@pytest.mark.parametrize("dim", [0, 1])
+def test_running_median_equals_scipys(dim):
+    values = tensor(random.normal(size=(50, 40)))
+    np.testing.assert_array_equal(running_median(values, dim), median_filter(values, 5, mode="mirror", axes=dim))
 
 
-def test_each_member_is_a_linear_layer_of_its_own():
-    layer, rows = EnsembleLinear(3, 4, 2), tensor(random.normal(size=(5, 4)))
-    torch.nn.init.constant_(layer.bias[1], 0.5)
-    expected = np.einsum("ri,mio->mro", rows, layer.weight.detach()) + layer.bias.detach().numpy()
-    np.testing.assert_allclose(layer(rows).detach(), expected, atol=1e-5)
+@given(st.lists(st.tuples(st.integers(-5, 5), st.booleans()), min_size=1, max_size=7))
+def test_upper_median_equals_the_standard_librarys(pairs):
+    values, usable = tensor(pairs).T[..., None]
+    kept = [value for value, use in pairs if use]
+    assert upper_median(values, usable).item() == (statistics.median_high(kept) if kept else np.inf)
+
+
+def test_autocorrelations_equal_numpys_along_either_axis():
+    values = random.normal(size=60)
+    expected = np.correlate(values, values, "full")[[60, 71]] / (values @ values)
+    np.testing.assert_allclose(autocorrelations(tensor(values)[None], (1, 12))[0], expected, atol=1e-6)
+    np.testing.assert_allclose(autocorrelations(tensor(values)[:, None], (1, 12), 0)[:, 0], expected, atol=1e-6)
+
+
+def plain_network(weights, member, summary, cues, suggestions):
+    """One member on one step of one window: the correction and the two spreads."""
+
+    def layer(name, values):
+        return values @ weights[f"{name}.weight"][member] + weights[f"{name}.bias"][member, 0]
+
+    def squash(values):
+        return np.sign(values) * np.log(1 + np.abs(values))
+
+    def silu(values):
+        return values / (1 + np.exp(-values))
+
+    context = layer("summary_out", silu(layer("summary_in", squash(summary))))
+    hidden = silu(layer("step_in", squash(np.concatenate([cues, suggestions]))) + context)
+    *gates, offset, below, above = layer("step_out", silu(layer("step_hidden", hidden)))
+    return [gates @ suggestions + offset, *(np.logaddexp(0, 2 * np.array([below, above]) + 1.5) + 0.05)]
+
+
+@torch.no_grad()
+def test_the_ensemble_and_its_mean_equal_plain_networks():
+    network = Corrector(summary=5, cues=3, levels=2, suggestions=4, width=8, members=3).double()
+    weights = {name: random.normal(0, 0.5, values.shape) for name, values in network.state_dict().items()}
+    network.load_state_dict({name: torch.tensor(values) for name, values in weights.items()})
+    summary, cues, levels, others = (random.normal(size=shape) for shape in [(5, 7), (3, 6, 7), (2, 7), (4, 6, 7)])
+    expected = np.empty((3, 3, 6, 7))
+    for member, step, window in np.ndindex(3, 6, 7):
+        suggestions = np.concatenate([levels[:, window], others[:, step, window]])
+        shown = summary[:, window], cues[:, step, window], suggestions
+        expected[member, :, step, window] = plain_network(weights, member, *shown)
+
+    inputs = Inputs(*map(torch.tensor, (summary, cues, levels, others)))
+    correction, spreads = network(inputs)
+    np.testing.assert_allclose(torch.cat([correction[:, None], spreads], 1), expected, atol=1e-7)
+    correction, spreads = network.consensus(inputs)
+    np.testing.assert_allclose(torch.cat([correction[None], spreads]), expected.mean(0), atol=1e-7)

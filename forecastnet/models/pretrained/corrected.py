@@ -1,7 +1,7 @@
 """What `monthly` and `daily` share: decompose, correct, and train on quantile loss."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from typing import ClassVar
 
 import torch
@@ -11,12 +11,12 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.data.windows import Windows
 from forecastnet.models.base import Examples, Model, Plan, Prediction
 from forecastnet.models.options import check_range
-from forecastnet.models.pretrained.network import Corrector
+from forecastnet.models.pretrained.network import Corrector, Inputs
 from forecastnet.models.pretrained.scale import Scale
 
 _TAIL = 0.1  # the network's spreads reach the 10% and the 90% quantile
 _WILD_ERROR = 30.0  # in units of noise; beyond it a target is a data fault
-_ROWS_PER_PASS = 4096  # windows times steps; the hidden layers then stay in the processor's cache
+_COLUMNS_PER_PASS = 4096  # windows times steps; the hidden layers then stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -41,15 +41,13 @@ class Sketch:
     exposure: Tensor | float  # what a step's value is multiplied by: the days in a month
     parts: dict[str, Tensor]  # trend, season, calendar, weather
     noise: Tensor  # [batch, 1] the unit of the network's inputs and outputs
-    summary: Tensor  # [batch, features]
-    cues: Tensor  # [batch, step, features]
-    suggestions: Tensor  # [batch, step, features]
+    inputs: Inputs
     weather_drift: Tensor | float = 0.0  # how much of today's weather is expected to last
     weather_spread: Tensor | None = None  # what unknown weather adds to the spreads
 
     @property
     def forecast(self) -> Tensor:
-        return torch.stack(list(self.parts.values())).sum(0) + self.weather_drift
+        return reduce(torch.add, self.parts.values()) + self.weather_drift
 
 
 class CorrectedModel(Model):
@@ -57,9 +55,10 @@ class CorrectedModel(Model):
     pretrained = True
     uses_calendar = True
     uses_temperature = True
+    thread_safe = True
     search_space: ClassVar = {"width": (16, 32, 48), "steps": (200, 500, 1500), "weight_decay": (0.1, 1.0)}
 
-    input_sizes: ClassVar[tuple[int, int, int]]  # of summary, cues and suggestions
+    input_sizes: ClassVar[tuple[int, int, int, int]]  # the features in each of `Inputs`
     batch_size: ClassVar[int]
     max_examples: ClassVar[int]
 
@@ -72,14 +71,14 @@ class CorrectedModel(Model):
 
     def forward(self, windows: Windows) -> Prediction:
         sketch = self.sketch(windows)
-        inputs = (sketch.summary, sketch.cues, sketch.suggestions)
-        size = max(_ROWS_PER_PASS // windows.horizon, 1)
-        passes = [self.network(*part) for part in zip(*(values.split(size) for values in inputs), strict=True)]
-        correction, spreads = (torch.cat([output.mean(0) for output in kind]) for kind in zip(*passes, strict=True))
+        size = 16 * (_COLUMNS_PER_PASS // windows.horizon // 16)  # matrix products are fastest on whole vectors
+        lots = map(Inputs, *(values.split(size, -1) for values in sketch.inputs))
+        passes = [self.network.consensus(lot) for lot in lots]
+        correction, spreads = (torch.cat(kind, -1).mT for kind in zip(*passes, strict=True))
         centre = sketch.forecast + correction * sketch.noise
-        spreads = spreads * sketch.noise[..., None]
+        spreads = spreads * sketch.noise
         if sketch.weather_spread is not None:
-            spreads = torch.hypot(spreads, sketch.weather_spread[..., None])
+            spreads = torch.hypot(spreads, sketch.weather_spread)
 
         def demand(scaled: Tensor) -> Tensor:
             return sketch.scale.invert(scaled) * sketch.exposure
@@ -87,9 +86,9 @@ class CorrectedModel(Model):
         point = demand(centre)
         return Prediction(
             point=point,
-            components=_components(sketch, point),
-            below=point - demand(centre - spreads[..., 0]),
-            above=demand(centre + spreads[..., 1]) - point,
+            components=partial(_components, sketch, point),
+            below=point - demand(centre - spreads[0]),
+            above=demand(centre + spreads[1]) - point,
         )
 
     def plan(self, tuning: bool) -> Plan:
@@ -113,28 +112,34 @@ class CorrectedModel(Model):
         importance = 1 / (1 + (2 * torch.arange(windows.horizon) / self.max_horizon) ** 2)
         # Blurred, or the network tells the few training regions and years apart by their exact values.
         generator = torch.Generator().manual_seed(int(windows.origin.abs().sum()))
-        summary_blur = 0.25 * torch.randn(sketch.summary.shape, generator=generator)
-        cue_blur = 0.2 * torch.randn(sketch.cues[:, :1].shape, generator=generator)
+        summary, cues, levels, suggestions = map(_flipped, sketch.inputs)
         return {
-            "summary": sketch.summary + summary_blur,
-            "cues": sketch.cues + cue_blur,
-            "suggestions": sketch.suggestions,
+            "summary": summary + 0.25 * torch.randn(summary.shape, generator=generator),
+            "cues": cues + 0.2 * torch.randn(cues[:, :1].shape, generator=generator),
+            "levels": levels,
+            "suggestions": suggestions,
             "target": torch.where(known, target, 0),
             "weight": known * importance,
         }
 
     def loss(self, examples: Examples) -> Tensor:
         """Each member's own quantile loss, so that the members stay independent."""
-        suggestions = examples["suggestions"]
-        correction, spreads = self.network(examples["summary"], examples["cues"], suggestions)
-        error = (examples["target"] - correction).clamp(-_WILD_ERROR, _WILD_ERROR)
+        inputs = Inputs(*(_flipped(examples[name]) for name in Inputs._fields))
+        correction, spreads = self.network(inputs)
+        error = (_flipped(examples["target"]) - correction).clamp(-_WILD_ERROR, _WILD_ERROR)
         # Rounding the kink keeps training smooth, so that rounding errors, such as a change of unit, stay small.
         centre = (error.square() + 0.01).sqrt()
-        beyond = torch.stack([-error, error], 3).detach() - spreads
-        tails = ((beyond.square() + 0.01).sqrt() / 2 + (0.5 - _TAIL) * beyond).sum(3)
+        beyond = torch.stack([-error, error], 1).detach() - spreads
+        tails = ((beyond.square() + 0.01).sqrt() / 2 + (0.5 - _TAIL) * beyond).sum(1)
         # A window with a huge suggestion would otherwise own the batch's gradient.
-        weight = examples["weight"] / (suggestions.abs().amax(2) / 8).clamp(min=1)
+        largest = inputs.suggestions.abs().amax(0).maximum(inputs.levels.abs().amax(0))
+        weight = examples["weight"].T / (largest / 8).clamp(min=1)
         return ((centre + 0.5 * tails) * weight).mean()
+
+
+def _flipped(values: Tensor) -> Tensor:
+    """With its axes reversed: examples have the batch first, and the network has it last."""
+    return values.permute(*reversed(range(values.ndim))).contiguous()
 
 
 def _components(sketch: Sketch, point: Tensor) -> dict[str, Tensor]:

@@ -5,7 +5,7 @@ from torch import Tensor
 
 from forecastnet.models.pretrained.days import RECENCY, DailyParts, by_week, local_mean
 from forecastnet.models.pretrained.robust import (
-    autocorrelation,
+    autocorrelations,
     forgetting,
     outlier_weights,
     running_median,
@@ -24,7 +24,7 @@ _YEAR_LAGS = torch.tensor([365, 730, 1096, 1461])
 class DailyInputs:
     """Nothing here spells out the history: the network would recognise the year by it and recall what followed."""
 
-    SIZES = (27, 31, 39)  # of summary, cues and suggestions
+    SIZES = (27, 31, 10, 29)  # of summary, cues, levels and suggestions
 
     def __init__(self, parts: DailyParts, observed: Tensor, horizon: int) -> None:
         self.parts, self.observed, self.horizon = parts, observed, horizon
@@ -42,14 +42,23 @@ class DailyInputs:
         self.slope = (self.season[:, CONTEXT:] - self.season[:, CONTEXT - 7 : -7]) / self.amplitude * 4
         self.echoes, self.echo_cues = _earlier_years(self.flat, self.residual, self.weights, self.noise, horizon)
 
+    def levels(self) -> Tensor:
+        """[batch, 10] other estimates of the level, less the one in use, in units of noise."""
+        flat, noise = self.flat, self.noise
+        fast, slow = (smooth(flat, self.weights, _LEVEL_KERNELS[:, 1:]) - self.level).split(3, 1)
+        # What looks like an outlier may be the start of a change, so these levels drop only brief spikes.
+        steady = running_median(flat - self.residual * (1 - self.observed))
+        raw = smooth(steady + (flat - steady).clamp(-2 * noise, 2 * noise), self.observed, _LEVEL_KERNELS[:, :4])
+        # Demand returns to its long-run level after a spell of weather, but not after a break.
+        return torch.cat([fast, slow * outlier_weights(slow, 3.5 * noise), raw - self.level], 1) / noise
+
     def suggestions(self) -> Tensor:
-        """[batch, step, 39] corrections that other estimates would make, in units of noise."""
+        """[29, batch, step] corrections that other estimates would make, in units of noise."""
         parts, future, days = self.parts, self.future, self.parts.days
         other_seasons = [parts.regression.solve(*stiffness).season() for stiffness in _OTHER_STIFFNESSES]
         other_weeks = smooth(by_week(parts.irregular), by_week(parts.weights), _WEEK_KERNELS)
         drop, depth = parts.drop[:, future], parts.depth[:, future]
         suggestions = [
-            *self._other_levels()[..., None].expand(-1, -1, self.horizon).unbind(1),
             parts.slow.growth * YEARS[future],
             self._rise(self.season) / (1 + 2 * self.years_seen),
             *(self._rise(other - self.season) for other in other_seasons),
@@ -60,7 +69,7 @@ class DailyInputs:
             depth * days.year_end[:, future] / 4,
             drop * (days.neighbour[:, future] > 0) / 4,
         ]
-        return torch.stack(suggestions, 2) / self.noise[..., None]
+        return torch.stack(suggestions) / self.noise
 
     def summary(self, linear: Tensor) -> Tensor:
         """[batch, 27] what kind of series this is, and how much of it was seen."""
@@ -71,7 +80,7 @@ class DailyInputs:
             *(1 - weights[:, -span:].mean(1, keepdim=True) for span in (10, 28)),
             *(2 * (self._change_size(lag) / noise).log() for lag in (1, 3, 7, 42)),
             *(2 * (self._change_size(lag, _LEVEL_KERNELS[:, 4]) / noise).log() for lag in (1, 7)),
-            *(2 * autocorrelation(calm, lag) for lag in (1, 7, 21)),
+            2 * autocorrelations(calm, (1, 7, 21)),
             (noise / 0.03).log(),
             (self.amplitude / noise).log(),
             parts.depth[:, today] / noise / 3,
@@ -88,7 +97,7 @@ class DailyInputs:
         return torch.cat(summary, 1)
 
     def cues(self) -> Tensor:
-        """[batch, step, 31] how far ahead each day is, and what kind of day."""
+        """[31, batch, step] how far ahead each day is, and what kind of day."""
         parts, future, days = self.parts, self.future, self.parts.days
         step = torch.arange(1.0, self.horizon + 1).expand(len(self.noise), -1)
         around_holidays = (days.holiday, days.before, days.after, days.bridge)
@@ -105,7 +114,7 @@ class DailyInputs:
             *self.echo_cues,
             *parts.special.evidence,
         ]
-        return torch.stack(cues, 2)
+        return torch.stack(cues)
 
     def _change_size(self, lag: int, recency: Tensor = RECENCY) -> Tensor:
         paired = self.weights[:, lag:] * self.weights[:, :-lag] * recency[lag:]
@@ -114,15 +123,6 @@ class DailyInputs:
     def _rise(self, curve: Tensor) -> Tensor:
         """From the days that the level was taken on to each day ahead."""
         return curve[:, self.future] - smooth(curve[:, :CONTEXT], self.weights, _LEVEL_KERNELS[:, :1])
-
-    def _other_levels(self) -> Tensor:
-        flat, noise = self.flat, self.noise
-        fast, slow = (smooth(flat, self.weights, _LEVEL_KERNELS[:, 1:]) - self.level).split(3, 1)
-        # What looks like an outlier may be the start of a change, so these levels drop only brief spikes.
-        steady = running_median(flat - self.residual * (1 - self.observed))
-        raw = smooth(steady + (flat - steady).clamp(-2 * noise, 2 * noise), self.observed, _LEVEL_KERNELS[:, :4])
-        # Demand returns to its long-run level after a spell of weather, but not after a break.
-        return torch.cat([fast, slow * outlier_weights(slow, 3.5 * noise), raw - self.level], 1)
 
 
 def _earlier_years(
