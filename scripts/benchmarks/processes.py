@@ -32,10 +32,10 @@ class Finished:
         return json.loads(self.output.splitlines()[-1])
 
 
-def run(command: Sequence[object], watch_memory: bool = False) -> Finished:
-    """Run a command on one thread, in an empty folder. Watching takes processor time, so it is optional."""
+def run(command: Sequence[object], watch_memory: bool = False, threads: int = 1) -> Finished:
+    """Run a command in an empty folder. Watching takes processor time, so it is optional."""
     words = list(map(str, command))
-    environment = os.environ | ONE_THREAD | {"PYTHONPATH": str(HERE.parent)}
+    environment = os.environ | dict.fromkeys(ONE_THREAD, str(threads)) | {"PYTHONPATH": str(HERE.parent)}
     with tempfile.TemporaryDirectory() as folder:
         output, errors = Path(folder, "output"), Path(folder, "errors")
         peak, began = 0, time.perf_counter()
@@ -53,9 +53,13 @@ def run(command: Sequence[object], watch_memory: bool = False) -> Finished:
     return finished
 
 
-def call(python: Path | str, entry: str, *arguments: object, watch_memory: bool = False) -> Finished:
+def call(python: Path | str, entry: str, *arguments: object, watch_memory: bool = False, threads: int = 1) -> Finished:
     """Run the function `entry`, written module:function, under that Python."""
-    return run([python, "-m", "benchmarks.stopwatch", entry, json.dumps(arguments, default=str)], watch_memory)
+    return run([python, "-m", "benchmarks.stopwatch", entry, json.dumps(arguments, default=str)], watch_memory, threads)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def hardware() -> str:
@@ -63,9 +67,8 @@ def hardware() -> str:
     with suppress(OSError, StopIteration):
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         processor = next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return (
-        f"Hardware: {processor}, {cores} cores, {psutil.virtual_memory().total / 1e9:.0f} GB, {platform.system()}, "
+        f"Hardware: {processor}, {cores()} cores, {psutil.virtual_memory().total / 1e9:.0f} GB, {platform.system()}, "
         f"Python {platform.python_version()}; no GPU is used."
     )
 

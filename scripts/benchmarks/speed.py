@@ -4,6 +4,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import pyarrow as pa
@@ -11,7 +12,7 @@ import pyarrow.csv
 
 from benchmarks.markdown import section
 from benchmarks.peers import HERE
-from benchmarks.processes import call, hardware, run
+from benchmarks.processes import call, cores, hardware, run
 from benchmarks.simulated import DAYS, MONTHS, daily_table
 
 Row = dict[str, str]
@@ -49,9 +50,15 @@ class SpeedRun:
         for name in cases:
             print(f"Timing {name}", file=sys.stderr)
             rows += CASES[name](self)
-        text = f"{hardware()} Wall time, with torch on one thread on both sides; the reader uses every core."
+        text = (
+            f"{hardware()} Wall time, with torch on one thread on both sides unless stated; the reader uses every core."
+        )
         trial = "" if self.scale == 1 else f" This is a trial at scale {self.scale:g}; the targets are for scale 1."
         return section("Speed", text + trial, rows)
+
+
+def _timed(python: Path | str, entry: str, *arguments: object, threads: int = 1) -> float:
+    return call(python, entry, *arguments, threads=threads).result
 
 
 def _row(work: str, time: str, against: str, result: str, target: str, met: bool) -> Row:
@@ -105,11 +112,16 @@ def help_page(speed: SpeedRun) -> Iterator[Row]:
 
 def monthly(speed: SpeedRun) -> Iterator[Row]:
     series = speed.sized(100_000)
-    theirs = call(speed.peers, f"{_NHITS}:monthly", series).result
-    ours = call(sys.executable, "own_timings:monthly", series, watch_memory=True)
     work = f"{series:,} monthly series of {MONTHS} months, 12 ahead, frame in and out"
-    yield faster(work, ours.result, "N-HiTS at batch 4096", theirs, 3)
-    peak = ours.peak_gigabytes
+    for threads in sorted({1, cores()}):
+        theirs, ours = speed.best(
+            partial(_timed, speed.peers, f"{_NHITS}:monthly", series, threads=threads),
+            partial(_timed, sys.executable, "own_timings:monthly", series, threads=threads),
+        )
+        yield faster(
+            work if threads == 1 else f"The same, both on {threads} threads", ours, "N-HiTS at batch 4096", theirs, 3
+        )
+    peak = call(sys.executable, "own_timings:monthly", series, watch_memory=True, threads=cores()).peak_gigabytes
     yield _row("The same: peak memory of the whole process", "", "", f"{peak:.2f} GB", "under 3 GB", peak < 3)
 
 
@@ -149,8 +161,8 @@ def reader(speed: SpeedRun) -> Iterator[Row]:
                 table.sort_by(key) if key else table, path, pyarrow.csv.WriteOptions(quoting_style="none")
             )
             ours, theirs = speed.best(
-                lambda: call(sys.executable, "own_timings:read_ours", path).result,
-                lambda: call(sys.executable, "own_timings:read_pandas", path).result,
+                partial(_timed, sys.executable, "own_timings:read_ours", path),
+                partial(_timed, sys.executable, "own_timings:read_pandas", path),
             )
             yield at_most(
                 f"Reading {len(table):,} CSV rows, {order}", ours, "`pandas.read_csv`, dates parsed", theirs, 1.5
