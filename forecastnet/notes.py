@@ -7,22 +7,38 @@ the command line shows them on standard error, and a returned table lists them i
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
+from enum import Enum, auto
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+
+class Topic(Enum):
+    """What a note is about, for the few that some part treats apart from the rest."""
+
+    READ = auto()  # what an input was understood to hold
+    SKIPPED = auto()  # series that got no forecast
+    SEEN = auto()  # a checkpoint was trained on the tested period
+    OTHER = auto()
+
 
 _logger = logging.getLogger("forecastnet")
 _logger.addHandler(logging.NullHandler())
-_listeners: ContextVar[tuple[Callable[[str], None], ...]] = ContextVar("listeners", default=())
-_gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
+# Each open `collect_notes`, outermost first: the topics of its notes, and what to call with a new one.
+_collectors: ContextVar[tuple[tuple[dict[str, Topic], Callable[[str], None]], ...]] = ContextVar("notes", default=())
 _muted: ContextVar[bool] = ContextVar("muted", default=False)
 
 
-def note(text: str) -> None:
+def note(text: str, topic: Topic = Topic.OTHER) -> None:
     """Tell the user something, in one line."""
     if _muted.get():
         return
     _logger.warning("%s", text)
-    for listener in _listeners.get():
-        listener(text)
+    for topics, keep in _collectors.get():
+        if text not in topics:
+            topics[text] = topic
+            keep(text)
 
 
 @contextmanager
@@ -31,19 +47,15 @@ def collect_notes(on_note: Callable[[str], None] | None = None) -> Iterator[list
     notes: list[str] = []
 
     def keep(text: str) -> None:
-        if text not in notes:
-            notes.append(text)
-            if on_note:
-                on_note(text)
+        notes.append(text)
+        if on_note:
+            on_note(text)
 
-    token = _listeners.set((*_listeners.get(), keep))
-    outer = _gathered.get()
-    _gathered.set(notes if outer is None else outer)
+    token = _collectors.set((*_collectors.get(), ({}, keep)))
     try:
         yield notes
     finally:
-        _gathered.set(outer)
-        _listeners.reset(token)
+        _collectors.reset(token)
 
 
 @contextmanager
@@ -56,9 +68,24 @@ def muted_notes() -> Iterator[None]:
         _muted.reset(token)
 
 
-def notes_so_far() -> list[str]:
+def notes_so_far() -> dict[str, Topic]:
     """What the outermost `collect_notes` has gathered, for a report to repeat."""
-    return list(_gathered.get() or ())
+    collectors = _collectors.get()
+    return dict(collectors[0][0]) if collectors else {}
+
+
+def on_trial(work: Callable[[], Result], drop: Topic) -> Result:
+    """Pass on the notes of `work`, less those on one topic, only if it ends well."""
+
+    def unheard() -> tuple[Result, dict[str, Topic]]:
+        with collect_notes():
+            return work(), notes_so_far()
+
+    result, notes = Context().run(unheard)  # an empty context, in which no one else listens
+    for text, topic in notes.items():
+        if topic is not drop:
+            note(text, topic)
+    return result
 
 
 def listing(items: Sequence[object], limit: int = 5, total: int | None = None) -> str:

@@ -1,7 +1,6 @@
 """Why a series of a sound panel got no rows."""
 
 from collections.abc import Callable
-from contextvars import Context
 
 import numpy as np
 import pandas as pd
@@ -10,25 +9,16 @@ from forecastnet.data.countries import check_country
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.models.base import Model
-from forecastnet.notes import collect_notes, counted, note
+from forecastnet.notes import Topic, counted, on_trial
 from forecastnet.prediction.selection import history_counts
 
 
 def attempt(make_rows: Callable[[], pd.DataFrame]) -> tuple[pd.DataFrame | None, str | None]:
     """The rows, or else the error: the library raises where no series of a panel will do, as may befall a part."""
-
-    def noted() -> tuple[pd.DataFrame, list[str]]:
-        with collect_notes() as notes:
-            return make_rows(), notes
-
     try:
-        rows, notes = Context().run(noted)
+        return on_trial(make_rows, drop=Topic.SKIPPED), None  # the job lists skipped series one by one
     except ForecastnetError as error:
         return None, str(error)
-    for text in notes:
-        if not text.startswith("Skipped."):  # the job lists these series one by one
-            note(text)
-    return rows, None
 
 
 def left_out(

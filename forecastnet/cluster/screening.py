@@ -1,7 +1,6 @@
 """A part's rows as a panel, less the series that the reader or the panel's checks refuse."""
 
 from collections.abc import Sequence
-from contextvars import Context
 from dataclasses import asdict, dataclass, field
 
 import numpy as np
@@ -18,7 +17,7 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
-from forecastnet.notes import collect_notes, note
+from forecastnet.notes import Topic, muted_notes, note, on_trial
 
 _HOPELESS = 100  # this many series drawn at random, all refused: the fault lies in the layout or an option
 
@@ -50,7 +49,7 @@ def screen(tables: list[pa.Table], columns: Columns, extras: Extras, frequency: 
     if not tables:
         return screened
     try:
-        panel = _panel(tables, columns, extras, frequency, noted=True)
+        panel = _panel(tables, columns, extras, frequency)
         screened.panels[panel.frequency] = panel
     except ForecastnetError:
         if not columns.ids:
@@ -60,7 +59,7 @@ def screen(tables: list[pa.Table], columns: Columns, extras: Extras, frequency: 
             repeating = pa.array(screened.skipped, pa.string())
             distinct = [table.filter(pc.invert(pc.is_in(table["unique_id"], repeating))) for table in distinct]
         for kind, sound in _sift(distinct, columns, extras, frequency, screened.skipped).items():
-            screened.panels[kind] = _panel(sound, columns, extras, kind, noted=True)
+            screened.panels[kind] = _panel(sound, columns, extras, kind)
     if columns.is_table:
         screened.skipped = dict.fromkeys(_without_values(tables), "It has no value of demand.") | screened.skipped
     return screened
@@ -77,27 +76,20 @@ def _without_values(tables: list[pa.Table]) -> list[str]:
     return sorted(names)
 
 
-def _panel(
-    tables: list[pa.Table], columns: Columns, extras: Extras, frequency: Frequency | None, noted: bool = False
-) -> Panel:
-    """Notes are passed on only if `noted`, and only once the panel is known to be sound."""
+def _panel(tables: list[pa.Table], columns: Columns, extras: Extras, frequency: Frequency | None) -> Panel:
     frames = [table.drop_columns(FILE_COLUMN).to_pandas(date_as_object=False) for table in tables if len(table)]
 
-    def checked() -> tuple[Panel, list[str]]:
-        with collect_notes() as notes:
-            table = read(frames, **asdict(columns.options))
-            holidays, future = (_concerning(side, table) for side in (extras.holidays, extras.future))
-            return build_panel(table, extras.country, holidays, future, extras.exclude), notes
+    def checked() -> Panel:
+        table = read(frames, **asdict(columns.options))
+        holidays, future = (_concerning(side, table) for side in (extras.holidays, extras.future))
+        panel = build_panel(table, extras.country, holidays, future, extras.exclude)
+        if frequency not in (None, panel.frequency):
+            raise ForecastnetError(
+                f"It is {panel.frequency} while most series are {frequency}. Give it a folder of its own."
+            )
+        return panel
 
-    panel, notes = Context().run(checked)  # an empty context, in which no one else listens
-    if frequency not in (None, panel.frequency):
-        raise ForecastnetError(
-            f"It is {panel.frequency} while most series are {frequency}. Give it a folder of its own."
-        )
-    for text in notes if noted else ():
-        if not text.startswith("Read "):  # the job describes the whole folder instead
-            note(text)
-    return panel
+    return on_trial(checked, drop=Topic.READ)  # the job describes the whole folder instead
 
 
 def _concerning(side: pd.DataFrame | None, table: pd.DataFrame) -> pd.DataFrame | None:
@@ -139,7 +131,8 @@ def _sift(
         spans = [slice(key.searchsorted(group[0]), key.searchsorted(group[-1], "right")) for key in keys]
         rows = [table[span] for table, span in zip(tables, spans, strict=True)]
         try:
-            sound.setdefault(_panel(rows, columns, extras, frequency).frequency, []).append(rows)
+            with muted_notes():
+                sound.setdefault(_panel(rows, columns, extras, frequency).frequency, []).append(rows)
         except ForecastnetError as error:
             if len(group) > 1:
                 groups += np.array_split(group, 2)

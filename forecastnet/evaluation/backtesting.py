@@ -15,7 +15,7 @@ from forecastnet.evaluation.entrants import Entrant, entrants
 from forecastnet.evaluation.schedule import Schedule, schedule
 from forecastnet.forecaster import CheckpointSource
 from forecastnet.models.registry import BASELINE, build_model
-from forecastnet.notes import collect_notes, muted_notes, note
+from forecastnet.notes import Topic, collect_notes, muted_notes, note
 from forecastnet.prediction.ahead import check_horizon, note_calendar
 from forecastnet.prediction.inputs import Exclude, History, Holidays, to_panel
 from forecastnet.prediction.running import run_model
@@ -138,7 +138,8 @@ def backtest_panel(
     if base is not None and not refit and last_date_seen(base.provenance) >= panel.frequency.label(first):
         note(
             f"{entrant.label} was trained on data up to {last_date_seen(base.provenance)}, inside the tested "
-            "period. If that data included these series, its scores here are too good."
+            "period. If that data included these series, its scores here are too good.",
+            Topic.SEEN,
         )
     fixed = None if refit else base or trained_before(first)
     if fixed is not None and not finetune:

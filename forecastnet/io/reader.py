@@ -24,7 +24,7 @@ from forecastnet.io.sheets import read_sheets
 from forecastnet.io.sources import open_source
 from forecastnet.io.tidy import read_tidy, read_tidy_path
 from forecastnet.io.zones import local_days
-from forecastnet.notes import collect_notes, listing, note
+from forecastnet.notes import Topic, collect_notes, listing, note
 from forecastnet.progress import track
 
 Readable: TypeAlias = str | os.PathLike[str] | IO[Any] | pd.DataFrame | pd.Series
@@ -124,5 +124,5 @@ def _resample(readings: Readings, options: ReadOptions) -> pd.DataFrame:
     elif aggregate and not came_by_hour:
         note(f"{place} is {frequency} already, so --aggregate changes nothing.")
     rows = checks.drop_empty(rows, place)
-    note(f"Read {place}: {checks.describe_span(rows, frequency)}; {understood}.")
+    note(f"Read {place}: {checks.describe_span(rows, frequency)}; {understood}.", Topic.READ)
     return public_columns(rows)

@@ -7,7 +7,7 @@ from forecastnet.data.panel import Panel
 from forecastnet.data.windows import WindowSet
 from forecastnet.errors import ForecastnetError
 from forecastnet.models.base import Model
-from forecastnet.notes import counted, listing, note
+from forecastnet.notes import Topic, counted, listing, note
 
 MAX_NAMED_SERIES = 100
 
@@ -44,7 +44,7 @@ def report_unusable(model: Model, name: str, panel: Panel, series: np.ndarray, o
     if not good.any():
         raise ForecastnetError(" ".join(reasons) + (" Give a longer history." if len(short) else ""))
     for reason in reasons:
-        note(f"Skipped. {reason}")
+        note(f"Skipped. {reason}", Topic.SKIPPED)
     return good
 
 

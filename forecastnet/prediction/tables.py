@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.errors import ForecastnetError
-from forecastnet.notes import listing, note
+from forecastnet.notes import Topic, listing, note
 from forecastnet.prediction.calibration import Calibration, values_needed
 from forecastnet.prediction.running import Paths
 from forecastnet.prediction.selection import MAX_NAMED_SERIES
@@ -49,7 +49,7 @@ def wanted_steps(paths: Paths, steps: np.ndarray) -> np.ndarray:
         reason = f"The model gave no finite forecast for {names}. Look for extreme values, or try another model."
         if failed.all():
             raise ForecastnetError(reason)
-        note(f"Skipped. {reason}")
+        note(f"Skipped. {reason}", Topic.SKIPPED)
     return wanted & ~failed[:, None]
 
 

@@ -15,7 +15,7 @@ from forecastnet.data.rows import day_numbers
 from forecastnet.evaluation.quality import daily_calendars, holiday_names
 from forecastnet.evaluation.scoring import score
 from forecastnet.models.registry import BASELINE
-from forecastnet.notes import counted, muted_notes, notes_so_far
+from forecastnet.notes import Topic, counted, muted_notes, notes_so_far
 from forecastnet.progress import track
 from forecastnet.report import score_blocks, wording
 from forecastnet.report.about import describe_training
@@ -32,7 +32,7 @@ _WORST = 10
 def write_backtest_report(path: str | os.PathLike[str], title: str, panel: Panel, rows: pd.DataFrame) -> None:
     comparison = _Comparison(panel, rows)
     # That a checkpoint has seen the tested period belongs beside its scores, not only under the page.
-    caveats = [Text(note, "warning") for note in notes_so_far() if "inside the tested period" in note]
+    caveats = [Text(note, "warning") for note, topic in notes_so_far().items() if topic is Topic.SEEN]
     write_page(path, comparison.page("Backtest", title, caveats, comparison.best_model(), []))
 
 
