@@ -32,7 +32,7 @@ def analyze(
     Example:
       forecastnet analyze examples/monthly.csv --report analysis.html
     """
-    source.protect(output, report)
+    source.protect(output, report, beside=[holidays])
     check_outputs(output, report)
     panel = source.panel(country, holidays, exclude)
 

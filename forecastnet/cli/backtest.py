@@ -58,7 +58,7 @@ def backtest(
         say(f"Wrote {result.rows:,} rows of {result.series:,} series to {output}.")
         _show_scores(scores, sys.stdout)
         return
-    source.protect(output, report)
+    source.protect(output, report, beside=[holidays, config, *sources])
     check_outputs(output, report)
     panel = source.panel(country, holidays, exclude)
 

@@ -9,6 +9,7 @@ from forecastnet.cli import flags
 from forecastnet.cli.output import check_outputs, say, show_table
 from forecastnet.cli.source import Source, reads_files
 from forecastnet.errors import ForecastnetError
+from forecastnet.paths import same_file
 
 
 @reads_files
@@ -38,10 +39,10 @@ def finetune(
     Example:
       forecastnet finetune examples/monthly.csv -o utility.safetensors
     """
-    source.protect(output, report)
+    source.protect(output, report, beside=[holidays])
     check_writable(output)
     check_outputs(report=report)
-    if checkpoint and output.resolve() == Path(checkpoint).resolve():
+    if checkpoint and same_file(output, Path(checkpoint)):
         raise ForecastnetError(
             f"{output} is the base checkpoint, which fine-tuning never changes. Choose another name."
         )

@@ -41,7 +41,7 @@ def forecast(
         result = forecast_folder(batch, checkpoint, horizon, level or flags.DEFAULT_LEVELS, components, total)
         say(f"Wrote {result.rows:,} rows of {result.series:,} series to {output}.")
         return
-    source.protect(output, report)
+    source.protect(output, report, beside=[holidays, future, checkpoint])
     check_outputs(output, report)
     panel = source.panel(country, holidays, exclude, future)
 

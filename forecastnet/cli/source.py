@@ -3,13 +3,14 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from forecastnet.errors import ForecastnetError
+from forecastnet.paths import input_path, same_file
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -61,7 +62,7 @@ class Source:
 
     def is_batch(self, scheduler: str | None, workers: int | None) -> bool:
         """Whether the input is worked on in parts, from folder to folder."""
-        return scheduler is not None or workers is not None or any(Path(file).is_dir() for file in self.files)
+        return scheduler is not None or workers is not None or any(input_path(file).is_dir() for file in self.files)
 
     def batch(
         self,
@@ -98,15 +99,15 @@ class Source:
         expected = None if future is None else read_future(future, decimal=self.decimal, **style)
         return own_holidays, expected
 
-    def protect(self, *destinations: Path | None) -> None:
-        """Refuse to write over an input, or twice to one place."""
-        taken = {Path(file).resolve() for file in self.files}
+    def protect(self, *destinations: Path | None, beside: Iterable[Path | str | None] = ()) -> None:
+        """Refuse to write twice to one place, or over the history or an input `beside` it."""
+        taken = [input_path(file) for file in (*self.files, *beside) if file]
         for destination in filter(None, destinations):
-            if destination.resolve() in taken:
+            if any(same_file(destination, other) for other in taken):
                 raise ForecastnetError(
                     f"{destination} is already an input or output of this command. Choose another name."
                 )
-            taken.add(destination.resolve())
+            taken.append(destination)
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:

@@ -35,7 +35,7 @@ def train(
     Example:
       forecastnet train examples/monthly.csv --model hybrid -o hybrid.safetensors
     """
-    source.protect(output, config)
+    source.protect(output, beside=[holidays, config])
     check_writable(output)
     configured, options = gather_options(config, settings)
     if model and configured and model != configured:

@@ -47,7 +47,7 @@ def tune(
     Example:
       forecastnet tune examples/monthly.csv --model hybrid --trials 5 -o hybrid.toml
     """
-    source.protect(output)
+    source.protect(output, beside=[holidays])
     check_writable(output)
     fixed, space = gather_options(None, settings)[1], _space(values or [])
     panel = source.panel(country, holidays, exclude)

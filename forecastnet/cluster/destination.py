@@ -15,6 +15,7 @@ from forecastnet.cluster.inventory import is_hidden
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.labels import defuse
 from forecastnet.notes import listing
+from forecastnet.paths import input_path
 
 SKIPPED, NOTES, _COMPLETE, _STATE = "_skipped.csv", "_notes.txt", "_SUCCESS", "_forecastnet"
 _PART = re.compile(r"part-[0-9a-f]{16}-\d{5,}\.parquet")
@@ -31,7 +32,7 @@ class Destination:
         if output is None or output.suffix.lower() in (".csv", ".xlsx", ".json") or output.is_file():
             raise ForecastnetError("This job writes a folder of Parquet files. Name one with -o, such as -o forecasts.")
         folder = output.resolve()
-        for source in (Path(source).expanduser().resolve() for source in sources):
+        for source in (input_path(source).resolve() for source in sources):
             if folder.is_relative_to(source) or source.is_relative_to(folder):
                 raise ForecastnetError(f"The output {output} and the input overlap. Give -o a folder elsewhere.")
         if not folder.parent.is_dir():

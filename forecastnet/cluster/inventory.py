@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.notes import listing, note
+from forecastnet.paths import input_path
 
 _ENDINGS = (".parquet", ".parq", ".pq")
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
@@ -40,7 +41,7 @@ def list_files(sources: Sequence[str]) -> list[InputFile]:
     found: dict[Path, InputFile] = {}
     strangers: list[str] = []
     for source in sources:
-        root = Path(source).expanduser()
+        root = input_path(source)
         if not root.exists():
             raise ForecastnetError(f"Cannot read {source}: there is no such file or folder. Check the name.")
         if not root.is_dir() and not _is_parquet(root):

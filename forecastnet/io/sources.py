@@ -12,7 +12,6 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
@@ -27,6 +26,7 @@ from forecastnet.io.limits import check_bytes, check_shape
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.workbook import sheet_grids
 from forecastnet.notes import listing
+from forecastnet.paths import input_path
 
 _ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 _COMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ": lzma}
@@ -81,7 +81,7 @@ def _load(source: Any) -> tuple[str, bytes]:
         raise ForecastnetError(f"Cannot read a {type(source).__name__}. Give a path, a DataFrame or a Series.")
     place = os.fspath(source)
     try:
-        with Path(place).expanduser().open("rb") as stream:
+        with input_path(place).open("rb") as stream:
             size = os.fstat(stream.fileno()).st_size  # 0 for a pipe
             check_bytes(size, place)
             return place, stream.read() if size else _drain(stream, place)

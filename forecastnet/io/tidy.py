@@ -10,7 +10,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -25,6 +24,7 @@ from forecastnet.io.options import ReadOptions
 from forecastnet.io.readings import Readings
 from forecastnet.io.sources import Source
 from forecastnet.io.texts import Texts, numbered
+from forecastnet.paths import input_path
 
 _TEXT_COLUMNS = ("unique_id", "country", "holiday")
 _NUMBER_COLUMNS = ("y", "temperature")
@@ -39,7 +39,7 @@ def read_tidy_path(path: Any, options: ReadOptions) -> Readings | None:
     if not (isinstance(path, str | os.PathLike) and os.fspath(path) != "-" and _leaves_reading_alone(options)):
         return None
     try:
-        file = Path(path)
+        file = input_path(path)
         return _read_csv(lambda: file.open("rb"), file.stat().st_size, os.fspath(path)) if file.is_file() else None
     except _DOUBTS:
         return None

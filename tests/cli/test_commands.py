@@ -107,6 +107,16 @@ def test_set_overrides_the_config_file(folder):
         ("forecast demand.csv --checkpoint hybrid", "forecastnet train"),
         ("forecast demand.csv --checkpoint daily", "is for daily data"),
         ("forecast demand.csv -o demand.csv", "already an input"),
+        ("forecast ~/demand.csv -o demand.csv", "already an input"),
+        ("forecast demand.csv --future days.csv -o days.csv", "already an input"),
+        ("forecast demand.csv --holidays days.csv -o ./days.csv", "already an input"),
+        ("backtest demand.csv --holidays days.csv -o days.csv", "already an input"),
+        ("analyze demand.csv --holidays days.csv -o days.csv", "already an input"),
+        ("train demand.csv --holidays days.csv -o days.csv", "already an input"),
+        ("finetune demand.csv --holidays days.csv -o days.csv", "already an input"),
+        ("tune demand.csv --model hybrid --holidays days.csv -o days.csv", "already an input"),
+        ("finetune demand.csv -o page.html --report page.html", "already an input or output"),
+        ("forecast ~$demand.xlsx -o out.csv", "no such file"),
         ("forecast demand.csv -o nowhere/out.csv", "no folder"),
         ("forecast demand.csv --report out.pdf", ".html"),
         ("train demand.csv --model hybrid --set nodes=2 -o model", "Unknown option 'nodes'"),
@@ -116,7 +126,9 @@ def test_set_overrides_the_config_file(folder):
         ("info absent", "no checkpoint"),
     ],
 )
-def test_bad_input_gives_exit_2_one_message_and_no_file(folder, capsys, command, words):
+def test_bad_input_gives_exit_2_one_message_and_no_file(folder, capsys, monkeypatch, command, words):
+    monkeypatch.setenv("HOME", str(folder))
+    (folder / "days.csv").write_text("ds,holiday\n2022-12-24,Shutdown\n")
     pd.concat([months(), months(1, seed=1)]).to_csv("twice.csv", index=False)
     months(6).to_csv("short.csv", index=False)
     before = {path: path.read_bytes() for path in folder.iterdir()}
