@@ -108,6 +108,8 @@ def _digest(tensors: dict[str, Tensor]) -> str:
 
 
 def _locate(source: str | os.PathLike[str]) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise ForecastnetError(f"Expected a checkpoint's name or path, not {type(source).__name__}.")
     path = Path(source)
     if isinstance(source, str) and source in MODELS and model_type(source).pretrained:
         # Inside the package when installed from a wheel; beside it in a checkout.

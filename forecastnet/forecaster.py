@@ -5,20 +5,15 @@ import dataclasses
 import os
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from forecastnet.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
-from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
-from forecastnet.errors import ForecastnetError
 from forecastnet.models.registry import check_frequency
 from forecastnet.notes import collect_notes
-from forecastnet.prediction.ahead import forecast_ahead
+from forecastnet.outlook import predict_panel
 from forecastnet.prediction.inputs import Exclude, History, Holidays, to_panel
-from forecastnet.prediction.running import Paths
-from forecastnet.prediction.tables import Levels, checked_levels, forecast_rows, note_uncalibrated
-from forecastnet.prediction.totals import month_totals
+from forecastnet.prediction.tables import Levels, checked_levels
 
 
 class Forecaster:
@@ -81,7 +76,7 @@ class Forecaster:
         """
         with collect_notes() as notes:
             panel = to_panel(history, country, holidays, future, exclude)
-            rows = predict_panel(self._checkpoint, panel, h, checked_levels(level), components, total).rows
+            rows = predict_panel(checkpoint_for(panel, self), panel, h, checked_levels(level), components, total)
         rows.attrs["notes"] = notes
         return rows
 
@@ -91,15 +86,6 @@ class Forecaster:
 
 
 CheckpointSource = Forecaster | str | os.PathLike[str]
-
-
-@dataclasses.dataclass(frozen=True)
-class Outlook:
-    """Forecast rows, and the paths behind them for those who need further sums."""
-
-    rows: pd.DataFrame
-    paths: Paths
-    wanted: np.ndarray  # [window, horizon]
 
 
 def load(checkpoint: str | os.PathLike[str]) -> Forecaster:
@@ -122,34 +108,15 @@ def forecast(
     """Forecast with the shipped model for the history's frequency. See `Forecaster.predict`."""
     with collect_notes() as notes:
         panel = to_panel(history, country, holidays, future, exclude)
-        rows = predict_panel(checkpoint_for(panel), panel, h, checked_levels(level), components, total).rows
+        rows = predict_panel(checkpoint_for(panel), panel, h, checked_levels(level), components, total)
     rows.attrs["notes"] = notes
     return rows
 
 
 def checkpoint_for(panel: Panel, source: CheckpointSource | None = None) -> Checkpoint:
     """The checkpoint behind `source`, by default the shipped one, provided that it suits the panel."""
-    if source is not None and not isinstance(source, Forecaster | str | os.PathLike):
-        raise ForecastnetError(f"Expected a Forecaster, a checkpoint's name or a path, not {type(source).__name__}.")
-    checkpoint = (
-        source._checkpoint if isinstance(source, Forecaster) else read_checkpoint(source or str(panel.frequency))
-    )
+    if source is None or (isinstance(source, str) and not source):
+        source = str(panel.frequency)
+    checkpoint = source._checkpoint if isinstance(source, Forecaster) else read_checkpoint(source)
     check_frequency(checkpoint.name, (checkpoint.model.frequency,), panel.frequency)
     return checkpoint
-
-
-def predict_panel(
-    checkpoint: Checkpoint,
-    panel: Panel,
-    h: int | None,
-    levels: list[float],
-    components: bool = False,
-    total: bool = False,
-) -> Outlook:
-    check_frequency(checkpoint.name, (checkpoint.model.frequency,), panel.frequency)
-    if total and panel.frequency is not Frequency.DAILY:
-        raise ForecastnetError("--total sums days into months, and this history is monthly already. Leave it out.")
-    paths, wanted = forecast_ahead(checkpoint.model, checkpoint.name, panel, h, components)
-    note_uncalibrated(checkpoint.calibration, levels)
-    rows = (month_totals if total else forecast_rows)(paths, wanted, checkpoint.calibration, levels)
-    return Outlook(rows, paths, wanted)

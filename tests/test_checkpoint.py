@@ -106,3 +106,9 @@ def test_a_failed_save_leaves_the_earlier_file_whole(saved, monkeypatch, fault, 
         fn.load("daily").save(saved)
     assert saved.read_bytes() == earlier
     assert list(saved.parent.iterdir()) == [saved]
+
+
+@pytest.mark.parametrize("source", [3, None, ["monthly"]])
+def test_what_is_no_name_or_path_is_a_clear_error(source):
+    with pytest.raises(fn.ForecastnetError, match="name or path"):
+        fn.load(source)

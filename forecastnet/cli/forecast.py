@@ -45,13 +45,17 @@ def forecast(
     check_outputs(output, report)
     panel = source.panel(country, holidays, exclude, future)
 
-    from forecastnet.forecaster import checkpoint_for, predict_panel
+    from forecastnet.forecaster import checkpoint_for
+    from forecastnet.outlook import Outlook
     from forecastnet.prediction.tables import checked_levels
+    from forecastnet.prediction.totals import check_total
 
     model, levels = checkpoint_for(panel, checkpoint), checked_levels(level or flags.DEFAULT_LEVELS)
-    emit(predict_panel(model, panel, horizon, levels, components, total).rows, output)
+    check_total(total, panel.frequency)
+    outlook = Outlook.of(model, panel, horizon, levels, components or report is not None)
+    emit(outlook.rows(components, total), output)
     if report is not None:
         from forecastnet.report.forecast_page import write_forecast_report
 
-        write_forecast_report(report, source.name, panel, model, checkpoint, horizon, levels)
+        write_forecast_report(report, source.name, outlook, checkpoint)
         say(f"Wrote the report {report}.")

@@ -6,12 +6,12 @@ from forecastnet.checkpoint import Checkpoint
 from forecastnet.cluster.batch import Batch, Result
 from forecastnet.cluster.reasons import attempt, left_out
 from forecastnet.cluster.tasks import Outcome
-from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
-from forecastnet.errors import ForecastnetError
-from forecastnet.forecaster import checkpoint_for, load, predict_panel
+from forecastnet.forecaster import checkpoint_for, load
+from forecastnet.outlook import predict_panel
 from forecastnet.prediction.ahead import check_horizon
 from forecastnet.prediction.tables import Levels, checked_levels
+from forecastnet.prediction.totals import check_total
 
 _UNEXPLAINED = "The model gave no finite forecast, or no month could be totalled."
 
@@ -27,7 +27,7 @@ class _Forecast:
     def __call__(self, panel: Panel) -> Outcome:
         checkpoint = self.checkpoint
         rows, error = attempt(
-            lambda: predict_panel(checkpoint, panel, self.h, self.levels, self.components, self.total).rows
+            lambda: predict_panel(checkpoint, panel, self.h, self.levels, self.components, self.total)
         )
         return Outcome(rows, left_out(panel, rows, checkpoint.model, checkpoint.name, panel.end, error or _UNEXPLAINED))
 
@@ -42,8 +42,7 @@ def forecast_folder(
         chosen = checkpoint_for(outline, named)
         if h is not None:
             check_horizon(h, chosen.model, chosen.name)
-        if total and outline.frequency is not Frequency.DAILY:
-            raise ForecastnetError("--total sums days into months, and these series are monthly already. Leave it out.")
+        check_total(total, outline.frequency)
         return _Forecast(chosen, h, levels, components, total)
 
     return batch.run(settle, "Forecasting", needs_span=False, undivided=None)

@@ -12,6 +12,11 @@ from forecastnet.prediction.running import Paths
 from forecastnet.prediction.tables import bound_names
 
 
+def check_total(total: bool, frequency: Frequency) -> None:
+    if total and frequency is not Frequency.DAILY:
+        raise ForecastnetError("--total sums days into months, and this history is monthly already. Leave it out.")
+
+
 def summed(paths: Paths, included: np.ndarray, calibration: Calibration, levels: list[float]) -> pd.DataFrame:
     """One row per window: yhat, bounds and components of the sum over its `included` steps."""
     horizon = paths.windows.horizon

@@ -6,16 +6,14 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from forecastnet.checkpoint import Checkpoint
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.evaluation.quality import daily_calendars, inspect_series
-from forecastnet.forecaster import Outlook, predict_panel
 from forecastnet.models.base import COMPONENTS
-from forecastnet.notes import collect_notes, counted, muted_notes
+from forecastnet.notes import counted, muted_notes
+from forecastnet.outlook import Outlook
 from forecastnet.prediction.tables import bound_names
-from forecastnet.prediction.totals import month_totals
 from forecastnet.progress import track
 from forecastnet.report import wording
 from forecastnet.report.about import describe_checkpoint
@@ -39,64 +37,55 @@ _PART_MEANINGS = {
 
 
 def write_forecast_report(
-    path: str | os.PathLike[str],
-    title: str,
-    panel: Panel,
-    checkpoint: Checkpoint,
-    source: str | os.PathLike[str] | None,
-    horizon: int | None,
-    levels: list[float],
+    path: str | os.PathLike[str], title: str, outlook: Outlook, source: str | os.PathLike[str] | None
 ) -> None:
-    """`source` is where the checkpoint came from; None for the shipped one."""
-    with collect_notes():
-        outlook = predict_panel(checkpoint, panel, horizon, levels, components=True)
-        windows, totals = outlook.paths.windows, headline_totals(outlook, checkpoint.calibration, levels)
-        compared = totals[1]  # the next year or, if shorter, the horizon
-        signs, forecast = Signs.of(panel, windows.series, compared, levels), np.flatnonzero(outlook.wanted.any(1))
-        shown = forecast[np.argsort(-signs.concern()[forecast], kind="stable")[:MAX_SERIES]]
-        series = windows.series[shown]
-        with muted_notes():
-            calendars = daily_calendars(panel, series, windows.horizon)
-        records = track_records(checkpoint, panel, series, windows.horizon, levels)
-        rows = by_series(outlook.rows, panel.ids[series])
-        months = by_series(_month_totals(outlook, checkpoint, levels), panel.ids[series])
+    """`outlook` has components. `source` is where its checkpoint came from; None for the shipped one."""
+    checkpoint, windows, levels = outlook.checkpoint, outlook.paths.windows, outlook.levels
+    panel, totals = windows.panel, headline_totals(outlook)
+    compared = totals[1]  # the next year or, if shorter, the horizon
+    signs, forecast = Signs.of(panel, windows.series, compared, levels), np.flatnonzero(outlook.wanted.any(1))
+    shown = forecast[np.argsort(-signs.concern()[forecast], kind="stable")[:MAX_SERIES]]
+    series = windows.series[shown]
+    with muted_notes():
+        calendars = daily_calendars(panel, series, windows.horizon)
+    records = track_records(checkpoint, panel, series, windows.horizon, levels)
+    rows = by_series(outlook.rows(components=True), panel.ids[series])
+    months = by_series(_month_totals(outlook), panel.ids[series])
 
-        views, why = [], []
-        for window, index, record in track(zip(shown, series, records, strict=True), "Writing the report", len(shown)):
-            name, unit = panel.ids[index], panel.frequency.unit
-            own, found = rows[name], inspect_series(panel, index, calendars)
-            figure = forecast_figure(panel, index, own, calendars, len(shown) <= _WHOLE_HISTORIES)
-            answer = Cards([*headline_cards(totals, window, panel.frequency, levels), *record.cards()])
-            views.append(
-                [
-                    Section("", [answer, Chart("History and forecast", figure, "tall"), *_range_meaning(levels)]),
-                    Section("What the forecast is made of", _components(own, panel.frequency)),
-                    Section("Totals by calendar month", month_total_blocks(months[name], levels)),
-                    Section(f"{unit.capitalize()} by {unit}", [period_table(panel, index, own, levels, calendars)]),
-                    record.section(),
-                    Section("Gaps and outliers", quality_blocks(found, panel.frequency, calendars is not None)),
-                ]
-            )
-            why.append(reasons(panel, signs, window, record, found))
+    views, why = [], []
+    for window, index, record in track(zip(shown, series, records, strict=True), "Writing the report", len(shown)):
+        name, unit = panel.ids[index], panel.frequency.unit
+        own, found = rows[name], inspect_series(panel, index, calendars)
+        figure = forecast_figure(panel, index, own, calendars, len(shown) <= _WHOLE_HISTORIES)
+        answer = Cards([*headline_cards(totals, window, panel.frequency, levels), *record.cards()])
+        views.append(
+            [
+                Section("", [answer, Chart("History and forecast", figure, "tall"), *_range_meaning(levels)]),
+                Section("What the forecast is made of", _components(own, panel.frequency)),
+                Section("Totals by calendar month", month_total_blocks(months[name], levels)),
+                Section(f"{unit.capitalize()} by {unit}", [period_table(panel, index, own, levels, calendars)]),
+                record.section(),
+                Section("Gaps and outliers", quality_blocks(found, panel.frequency, calendars is not None)),
+            ]
+        )
+        why.append(reasons(panel, signs, window, record, found))
 
-        order = np.argsort([-len(texts) for texts in why], kind="stable")
-        names = list(panel.ids[series[order]])
-        overview = []
-        if len(forecast) > 1:
-            table = _ranking(
-                names, shown[order], compared, levels, [records[i] for i in order], [why[i] for i in order]
-            )
-            overview = _overview(panel, len(forecast), records, why, table)
-        by_name = {name: views[position] for name, position in zip(names, order, strict=True)}
-        about = describe_checkpoint(checkpoint, source)
-        write_page(path, Page("Demand forecast", title, describe_history(panel), overview, by_name, about))
+    order = np.argsort([-len(texts) for texts in why], kind="stable")
+    names = list(panel.ids[series[order]])
+    overview = []
+    if len(forecast) > 1:
+        table = _ranking(names, shown[order], compared, levels, [records[i] for i in order], [why[i] for i in order])
+        overview = _overview(panel, len(forecast), records, why, table)
+    by_name = {name: views[position] for name, position in zip(names, order, strict=True)}
+    about = describe_checkpoint(checkpoint, source)
+    write_page(path, Page("Demand forecast", title, describe_history(panel), overview, by_name, about))
 
 
-def _month_totals(outlook: Outlook, checkpoint: Checkpoint, levels: list[float]) -> pd.DataFrame:
-    if checkpoint.model.frequency is Frequency.DAILY:
+def _month_totals(outlook: Outlook) -> pd.DataFrame:
+    if outlook.checkpoint.model.frequency is Frequency.DAILY:
         with muted_notes(), suppress(ForecastnetError):  # raised when no month is whole
-            return month_totals(outlook.paths, outlook.wanted, checkpoint.calibration, levels)
-    return outlook.rows.head(0)
+            return outlook.rows(total=True)
+    return pd.DataFrame(columns=["unique_id"])
 
 
 def _range_meaning(levels: list[float]) -> list[Block]:

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.data.frequency import Frequency
-from forecastnet.forecaster import Outlook
-from forecastnet.prediction.calibration import Calibration
+from forecastnet.outlook import Outlook
 from forecastnet.prediction.tables import bound_names
 from forecastnet.prediction.totals import summed
 from forecastnet.report import wording
@@ -42,7 +41,7 @@ class Totals:
         return Card(_label(first, length, frequency), wording.number(total, decimals), details)
 
 
-def headline_totals(outlook: Outlook, calibration: Calibration, levels: list[float]) -> list[Totals]:
+def headline_totals(outlook: Outlook) -> list[Totals]:
     """The next whole calendar month, the next year if the horizon is longer, and the whole horizon."""
     windows, months = outlook.paths.windows, Frequency.MONTHLY
     frequency, origin, steps = windows.panel.frequency, windows.origin, outlook.wanted.sum(1)
@@ -58,7 +57,8 @@ def headline_totals(outlook: Outlook, calibration: Calibration, levels: list[flo
     totals = []
     for first, stop in stretches:
         stop = np.where(stop <= origin + steps, stop, first)
-        sums = summed(outlook.paths, (first[:, None] <= periods) & (periods < stop[:, None]), calibration, levels)
+        included = (first[:, None] <= periods) & (periods < stop[:, None])
+        sums = summed(outlook.paths, included, outlook.checkpoint.calibration, outlook.levels)
         then, then_stop = _years_on(first, -1, frequency), _years_on(stop, -1, frequency)
         width = max(int((then_stop - then).max()), 1)
         inside = np.arange(width) < (then_stop - then)[:, None]

@@ -10,7 +10,7 @@ import pytest
 
 import forecastnet as fn
 from forecastnet.cli.app import run
-from tests.simulated import months
+from tests.simulated import days, months
 
 PROGRAM = [sys.executable, "-m", "forecastnet"]
 
@@ -28,6 +28,16 @@ def test_a_pipe_gets_csv_and_the_notes_go_to_standard_error(capsys):
     expected = fn.forecast("demand.csv", level=[80, 95])
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out), parse_dates=["ds"]), expected, check_dtype=False)
     assert err.startswith("Note: ")
+
+
+@pytest.mark.parametrize("flags", [[], ["--total"], ["--components"]])
+def test_a_report_changes_no_row(capsys, flags):
+    days().to_csv("demand.csv", index=False)
+    assert run(["forecast", "demand.csv", *flags]) == 0
+    alone = capsys.readouterr().out
+    assert run(["forecast", "demand.csv", *flags, "--report", "page.html"]) == 0
+    assert capsys.readouterr().out == alone
+    assert ("trend" in alone) == ("--components" in flags)
 
 
 def test_a_terminal_gets_a_table_in_which_names_stay_text(capsys, monkeypatch):
