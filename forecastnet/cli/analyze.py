@@ -1,11 +1,10 @@
-import sys
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, TextIO
 
 from typer import Option
 
 from forecastnet.cli import flags
-from forecastnet.cli.output import check_outputs, emit, say, show_table
+from forecastnet.cli.output import check_outputs, emit, say, show_table, stream_beside_rows
 from forecastnet.cli.source import Source, reads_files
 
 if TYPE_CHECKING:
@@ -41,7 +40,7 @@ def analyze(
     analysis = analyze_panel(panel)
     emit(getattr(analysis, table), output)
     if table is Table.summary and len(panel) == 1:
-        _show_details(analysis, panel.frequency.unit, sys.stdout if output or sys.stdout.isatty() else sys.stderr)
+        _show_details(analysis, panel.frequency.unit, stream_beside_rows(output))
     if report is not None:
         from forecastnet.report.analysis_page import write_analysis_report
 

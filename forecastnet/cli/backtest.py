@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 from typer import Option
 
 from forecastnet.cli import flags
-from forecastnet.cli.output import check_outputs, emit, say, show_table
+from forecastnet.cli.output import check_outputs, emit, say, show_table, stream_beside_rows
 from forecastnet.cli.settings import gather_options
 from forecastnet.cli.source import Source, reads_files
 
@@ -71,8 +71,7 @@ def backtest(
     rows = backtest_models(panel, sources, options, plan, levels, seed, finetune, refit)
     emit(rows, output)
     compared = beside_baseline(rows, panel, plan, levels)
-    stream = sys.stdout if output or sys.stdout.isatty() else sys.stderr
-    _show_scores([score(compared, by, history=panel) for by in (None, "year")], stream)
+    _show_scores([score(compared, by, history=panel) for by in (None, "year")], stream_beside_rows(output))
     if report is not None:
         from forecastnet.report.backtest_page import write_backtest_report
 

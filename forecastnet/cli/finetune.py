@@ -51,9 +51,9 @@ def finetune(
     from forecastnet.checkpoint import write_checkpoint
     from forecastnet.evaluation.scoring import score
     from forecastnet.forecaster import checkpoint_for
+    from forecastnet.prediction.inputs import up_to
     from forecastnet.training.finetuning import finetune_panel
     from forecastnet.training.hardware import Hardware
-    from forecastnet.training.scratch import up_to
 
     panel = up_to(panel, until)
     tuning = finetune_panel(

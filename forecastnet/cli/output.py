@@ -47,6 +47,11 @@ def emit(rows: "DataFrame", output: Path | None) -> None:
         write_csv(rows, sys.stdout)
 
 
+def stream_beside_rows(output: Path | None) -> TextIO:
+    """Where further tables go, so that they never mix with CSV in a pipe."""
+    return sys.stdout if output or sys.stdout.isatty() else sys.stderr
+
+
 def show_table(rows: "DataFrame", stream: TextIO, decimals: int | None = None) -> None:
     """Aligned columns for people to read; no cell is ever cut short."""
     from rich import box

@@ -91,7 +91,8 @@ class Source:
         return {name: value for name, value in vars(self).items() if name != "files"}
 
     def _side_tables(self, holidays: Path | None, future: Path | None) -> tuple["DataFrame | None", "DataFrame | None"]:
-        from forecastnet.io.extras import read_future, read_holidays
+        from forecastnet.io.future import read_future
+        from forecastnet.io.holiday_list import read_holidays
 
         # Side files come from the same desk as the history, so they share its date and number style.
         style: dict[str, Any] = {"dayfirst": self.dayfirst}

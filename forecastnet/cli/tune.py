@@ -54,7 +54,7 @@ def tune(
 
     from forecastnet.evaluation.schedule import schedule
     from forecastnet.evaluation.search import tune_panel
-    from forecastnet.training.scratch import up_to
+    from forecastnet.prediction.inputs import up_to
 
     panel = up_to(panel, until)
     plan = schedule(panel, start, None, horizon, None)

@@ -6,7 +6,7 @@ import numpy as np
 
 from forecastnet.errors import ForecastnetError
 
-_BLOCK = 65_536  # values whose temporaries stay in the processor's cache
+CACHED_ROWS = 2**16  # so few that working on them takes no fresh memory
 
 
 class Frequency(StrEnum):
@@ -42,8 +42,8 @@ class Frequency(StrEnum):
         months = np.arange(first, numbers.max() + 1).astype("datetime64[D]").astype(self._dtype)
         table, flat = months.astype(np.int64).astype(numbers.dtype), numbers.ravel()
         periods = np.empty_like(flat)
-        for start in range(0, len(flat), _BLOCK):
-            table.take(flat[start : start + _BLOCK] - first, out=periods[start : start + _BLOCK], mode="clip")
+        for start in range(0, len(flat), CACHED_ROWS):
+            table.take(flat[start : start + CACHED_ROWS] - first, out=periods[start : start + CACHED_ROWS], mode="clip")
         return periods.reshape(numbers.shape)
 
     def period_of(self, day: int) -> int:
@@ -81,3 +81,12 @@ def infer_frequency(steps: np.ndarray) -> Frequency:
     if kind not in tuple(Frequency):
         raise ForecastnetError(f"The dates are {kind}, and forecastnet needs days or months. Give finer data.")
     return Frequency(kind)
+
+
+def coarse_series(series: np.ndarray, steps: np.ndarray) -> int | None:
+    """The first weekly or monthly series among daily ones, where it would pass for a daily one full of gaps."""
+    long_steps = np.bincount(series[steps >= 7])
+    if long_steps.max(initial=0) < 6:
+        return None
+    coarse = np.setdiff1d(np.flatnonzero(long_steps >= 6), series[(steps > 0) & (steps < 7)])
+    return int(coarse[0]) if len(coarse) else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecastnet.data.frequency import Frequency, infer_frequency
+from forecastnet.data.frequency import Frequency, coarse_series, infer_frequency
 from forecastnet.errors import ForecastnetError
 
 DEFAULT_ID = "y"
@@ -35,6 +35,14 @@ def day_numbers(dates: pd.Series) -> np.ndarray:
     return np.floor_divide(ticks.view(np.int64), int(per_day), out=np.empty(len(ticks), np.int32), casting="unsafe")
 
 
+def periods_of(dates: pd.Series, frequency: Frequency) -> np.ndarray:
+    return frequency.periods(day_numbers(dates))
+
+
+def are_sorted(series: np.ndarray, days: np.ndarray) -> bool:
+    return not ((series[1:] < series[:-1]).any() or ((series[1:] == series[:-1]) & (days[1:] < days[:-1])).any())
+
+
 def sorted_rows(table: pd.DataFrame) -> Rows:
     """Number the series, sort, infer the frequency, and refuse repeated or wild dates."""
     if table.empty:
@@ -42,11 +50,10 @@ def sorted_rows(table: pd.DataFrame) -> Rows:
     series, ids = _number_series(table)
     day = day_numbers(table["ds"])
     order: np.ndarray | slice = slice(None)
-    steps, same_series = np.diff(day), series[1:] == series[:-1]
-    if (series[1:] < series[:-1]).any() or ((steps < 0) & same_series).any():
+    if not are_sorted(series, day):
         order = np.lexsort((day, series))
         series, day = series[order], day[order]
-        steps, same_series = np.diff(day), series[1:] == series[:-1]
+    steps, same_series = np.diff(day), series[1:] == series[:-1]
     _refuse_repeats(ids, series, day, same_series & (steps == 0), Frequency.DAILY)
     if day.max() - day.min() > MAX_YEARS * 366:
         first, last = (Frequency.DAILY.label(end) for end in (day.min(), day.max()))
@@ -58,8 +65,11 @@ def sorted_rows(table: pd.DataFrame) -> Rows:
     period = frequency.periods(day)
     if frequency is Frequency.MONTHLY:
         _refuse_repeats(ids, series, period, same_series & (period[1:] == period[:-1]), frequency)
-    else:
-        _refuse_coarse_series(ids, series[1:], steps)
+    elif (coarse := coarse_series(series[1:], steps)) is not None:
+        raise ForecastnetError(
+            f"Series '{ids[coarse]}' has at most one row a week while the others are daily. "
+            "Put each frequency in a file of its own."
+        )
     bounds = np.concatenate([[0], np.flatnonzero(~same_series) + 1, [len(day)]])
     return Rows(ids, frequency, order, series, bounds, day, period)
 
@@ -87,17 +97,4 @@ def _refuse_repeats(
         raise ForecastnetError(
             f"Series '{ids[series[row]]}' has duplicate rows for {frequency.label(period[row])}. Keep one row "
             f"per {frequency.unit}, or combine finer readings with forecastnet.read(..., aggregate='sum')."
-        )
-
-
-def _refuse_coarse_series(ids: pd.Index, series: np.ndarray, steps: np.ndarray) -> None:
-    """A weekly or monthly series among daily ones would pass for a daily one full of gaps."""
-    long_steps = np.bincount(series[steps >= 7], minlength=len(ids))
-    if long_steps.max() < 6:
-        return
-    coarse = (long_steps >= 6) & (np.bincount(series[(steps > 0) & (steps < 7)], minlength=len(ids)) == 0)
-    if coarse.any():
-        raise ForecastnetError(
-            f"Series '{ids[coarse.argmax()]}' has at most one row a week while the others are daily. "
-            "Put each frequency in a file of its own."
         )

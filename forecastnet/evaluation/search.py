@@ -25,9 +25,8 @@ from forecastnet.evaluation.scoring import score
 from forecastnet.models.options import parse_options
 from forecastnet.models.registry import build_model, model_type
 from forecastnet.notes import collect_notes, counted, muted_notes, note
-from forecastnet.prediction.inputs import Exclude, History, Holidays, to_panel
+from forecastnet.prediction.inputs import Exclude, History, Holidays, to_panel, up_to
 from forecastnet.progress import progress_bar
-from forecastnet.training.scratch import up_to
 
 _LARGE_GRID = 100
 _RANKS_IN_FILE = 10

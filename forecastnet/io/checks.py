@@ -1,19 +1,15 @@
-"""Rows of days or months, sorted and checked: duplicates, wild years, mixed frequencies and gaps."""
-
-from collections.abc import Callable
-from functools import partial
-from operator import itemgetter
+"""Checks on rows of days or months: duplicates, wild years, mixed frequencies and gaps."""
 
 import numpy as np
 import pandas as pd
 
-from forecastnet.data.frequency import Frequency, infer_frequency
+from forecastnet.data.frequency import CACHED_ROWS, Frequency, coarse_series, infer_frequency
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.limits import FIRST_YEAR, LAST_YEAR, MAX_STRAY_YEARS
+from forecastnet.io.sorting import series_codes
 from forecastnet.notes import counted, listing, note
 
 _FIRST_DAY, _END_DAY = (np.datetime64(f"{year}-01-01").astype(int) for year in (FIRST_YEAR, LAST_YEAR + 1))
-_CACHED_ROWS = 2**16  # so few that working on them takes no fresh memory
 
 
 def check_years(days: np.ndarray, place: str) -> None:
@@ -37,56 +33,9 @@ def without_infinities(rows: pd.DataFrame, place: str) -> pd.DataFrame:
     return rows
 
 
-def sort_rows(rows: pd.DataFrame) -> pd.DataFrame:
-    """By series, then day."""
-    series, days = _series(rows), rows["day"].to_numpy()
-    if _are_sorted(series, days):
-        return rows
-    # Each series is mostly in order already, and often in one block that can be moved whole.
-    is_new = series[1:] != series[:-1]
-    count = len(rows["unique_id"].cat.categories)
-    if np.count_nonzero(is_new) < len(series) / 100:
-        edges = np.concatenate([[0], np.flatnonzero(is_new) + 1, [len(series)]])
-        blocks = [slice(edges[at], edges[at + 1]) for at in np.argsort(series[edges[:-1]], kind="stable")]
-        ordered = _rearrange(rows, lambda values: np.concatenate([values[block] for block in blocks]))
-    elif count and len(series) % count == 0 and np.array_equal(series[count:], series[:-count]):
-        ordered = _rearrange(rows, partial(_transposed, order=np.argsort(series[:count])))
-    else:
-        ordered = _rearrange(rows, itemgetter(np.argsort(series, kind="stable")))
-    if _are_sorted(_series(ordered), ordered["day"].to_numpy()):
-        return ordered
-    return _rearrange(
-        rows, itemgetter(np.argsort(series.astype(np.int64) * (_END_DAY - _FIRST_DAY) + days, kind="stable"))
-    )
-
-
-def _transposed(values: np.ndarray, order: np.ndarray) -> np.ndarray:
-    """Rows that list the same series for each date in turn, series by series in the given order."""
-    by_date = values.reshape(-1, len(order))
-    by_series = np.empty(by_date.shape[::-1], values.dtype)
-    places, width = np.argsort(order), max(_CACHED_ROWS // len(by_date), 1)
-    for first in range(0, len(order), width):
-        by_series[places[first : first + width]] = by_date[:, first : first + width].T
-    return by_series.ravel()
-
-
-def _are_sorted(series: np.ndarray, days: np.ndarray) -> bool:
-    return not ((series[1:] < series[:-1]).any() or ((series[1:] == series[:-1]) & (days[1:] < days[:-1])).any())
-
-
-def _rearrange(rows: pd.DataFrame, move: Callable[[np.ndarray], np.ndarray]) -> pd.DataFrame:
-    moved = {
-        name: pd.Categorical.from_codes(move(values.array.codes), dtype=values.dtype, validate=False)
-        if isinstance(values.dtype, pd.CategoricalDtype)
-        else move(values.to_numpy())
-        for name, values in rows.items()
-    }
-    return pd.DataFrame(moved, copy=False)
-
-
 def find_frequency(rows: pd.DataFrame, place: str, expected: str | None) -> Frequency:
     """Days or months, for sorted rows."""
-    series = _series(rows)
+    series = series_codes(rows)
     steps = np.diff(rows["day"].to_numpy())
     steps[series[1:] != series[:-1]] = 0
     if not steps.any():
@@ -98,21 +47,16 @@ def find_frequency(rows: pd.DataFrame, place: str, expected: str | None) -> Freq
     except ForecastnetError as error:
         raise ForecastnetError(f"{place}: {str(error)[0].lower()}{str(error)[1:]}") from None
     _refuse_strays(rows, steps, place)
-    if frequency is Frequency.DAILY and (steps >= 7).sum() >= 6:
-        size = series.max() + 1
-        coarse = (np.bincount(series[1:][steps >= 7], minlength=size) >= 6) & (
-            np.bincount(series[1:][(steps > 0) & (steps < 7)], minlength=size) == 0
+    if frequency is Frequency.DAILY and (coarse := coarse_series(series[1:], steps)) is not None:
+        name = rows["unique_id"].cat.categories[coarse]
+        raise ForecastnetError(
+            f"{place}: series {name!r} is weekly or monthly while others are daily. Give each frequency by itself."
         )
-        if coarse.any():
-            name = rows["unique_id"].cat.categories[coarse.argmax()]
-            raise ForecastnetError(
-                f"{place}: series {name!r} is weekly or monthly while others are daily. Give each frequency by itself."
-            )
     return frequency
 
 
 def _refuse_strays(rows: pd.DataFrame, steps: np.ndarray, place: str) -> None:
-    series = _series(rows)
+    series = series_codes(rows)
     for before in np.flatnonzero(steps > MAX_STRAY_YEARS * 366):
         start, end = np.searchsorted(series, [series[before], series[before] + 1])
         earlier, later = before + 1 - start, end - before - 1
@@ -126,8 +70,8 @@ def _refuse_strays(rows: pd.DataFrame, steps: np.ndarray, place: str) -> None:
 
 def drop_duplicates(rows: pd.DataFrame, frequency: Frequency, place: str) -> pd.DataFrame:
     """Of sorted rows, drop those that files have in common, and refuse any other repeated period."""
-    series, days = _series(rows), rows["day"].to_numpy()
-    stretches = (slice(first, first + _CACHED_ROWS + 1) for first in range(0, len(days), _CACHED_ROWS))
+    series, days = series_codes(rows), rows["day"].to_numpy()
+    stretches = (slice(first, first + CACHED_ROWS + 1) for first in range(0, len(days), CACHED_ROWS))
     if not any(_has_repeats(series[stretch], frequency.periods(days[stretch])) for stretch in stretches):
         return rows
     periods = frequency.periods(days)
@@ -164,7 +108,7 @@ def drop_empty(rows: pd.DataFrame, place: str) -> pd.DataFrame:
         return rows
     if not valued.any():
         raise ForecastnetError(f"{place} has dates but no values of demand. Check the export, or give --value-col.")
-    series, names = _series(rows), rows["unique_id"].cat.categories
+    series, names = series_codes(rows), rows["unique_id"].cat.categories
     empty = np.bincount(series[valued], minlength=len(names)) == 0
     if empty.any():
         note(f"{place}: no values for series {listing([*map(repr, names[empty])])}.")
@@ -174,7 +118,7 @@ def drop_empty(rows: pd.DataFrame, place: str) -> pd.DataFrame:
 def describe_span(rows: pd.DataFrame, frequency: Frequency) -> str:
     """'2 series, monthly, 1990-01 to 2014-12, 598 values, 2 months missing', for sorted rows."""
     valued = ~np.isnan(rows["y"].to_numpy())
-    series, days = _series(rows), rows["day"].to_numpy()
+    series, days = series_codes(rows), rows["day"].to_numpy()
     if not valued.all():
         series, days = series[valued], days[valued]
     ends = np.flatnonzero(series[1:] != series[:-1])
@@ -187,10 +131,6 @@ def describe_span(rows: pd.DataFrame, frequency: Frequency) -> str:
         counted(len(days), "value"),
     ]
     return ", ".join(parts + ([f"{counted(missing, frequency.unit)} missing"] if missing else []))
-
-
-def _series(rows: pd.DataFrame) -> np.ndarray:
-    return rows["unique_id"].array.codes
 
 
 def _where(rows: pd.DataFrame, position: int | np.integer, frequency: Frequency) -> str:

@@ -99,7 +99,7 @@ def is_longer_period(text: str) -> bool:
     return bool(re.search(r"\d{4}", folded)) and (bool(said & TOTAL) or len(said & MONTHS.keys()) > 1)
 
 
-def day_numbers(parts: np.ndarray) -> np.ndarray:
+def days_of_parts(parts: np.ndarray) -> np.ndarray:
     """[rows, 3] of year, month and day to days since 1970. Day 0 is the 1st; no such date gives NO_DAY."""
     year, month, day = parts.T.astype(np.int64)
     known = (year > 0) & (year < 10_000) & (month > 0) & (month <= 12) & (day >= 0)
@@ -134,7 +134,7 @@ def parse_dates(column: Cells, table: Table, dayfirst: bool | None) -> np.ndarra
 
 def _coverage(parts: np.ndarray) -> float:
     """The share of days, or of months, that the dates fill between their first and their last."""
-    days = np.unique(day_numbers(parts))
+    days = np.unique(days_of_parts(parts))
     if not (days := days[days != NO_DAY]).size:
         return 0.0
     months = days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
@@ -176,7 +176,7 @@ def _undo_swaps(parts: np.ndarray, texts: list[str], as_text: np.ndarray, table:
     if not (converted.any() and as_text.any()) or parts[converted, 2].max() > 12:
         return parts
     swapped = np.where(converted[:, None], parts[:, [0, 2, 1]], parts)
-    in_order = [(np.abs(np.diff(day_numbers(dates[dates[:, 1] > 0]))) == 1).sum() for dates in (parts, swapped)]
+    in_order = [(np.abs(np.diff(days_of_parts(dates[dates[:, 1] > 0]))) == 1).sum() for dates in (parts, swapped)]
     if in_order[1] <= in_order[0]:
         return parts
     table.remark("a spreadsheet had swapped day and month in the dates up to the 12th; they were swapped back.")

@@ -5,15 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from forecastnet.io import words
-from forecastnet.io.across import find_axis, turn_down
+from forecastnet.io.across import Row, find_axis, turn_down
 from forecastnet.io.grid import Grid, NoTableError, Table
 from forecastnet.io.kinds import DATA_KINDS, Kind, kind_of, usual_kind
 from forecastnet.notes import counted
 
 _HEAD_ROWS = 300  # how far down the table may begin
 _KNOWN_NAMES = words.DATE | words.CALENDAR | words.DEMAND | words.VALUE | words.SERIES | words.HOLIDAY
-
-Row = tuple[str, ...]
 
 
 def find_table(grid: Grid) -> Table:

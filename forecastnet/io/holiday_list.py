@@ -13,7 +13,7 @@ from forecastnet.errors import ForecastnetError
 from forecastnet.io import words
 from forecastnet.io.checks import check_years
 from forecastnet.io.clock import split_stamps
-from forecastnet.io.dates import NO_DAY, day_numbers, parse_dates
+from forecastnet.io.dates import NO_DAY, days_of_parts, parse_dates
 from forecastnet.io.grid import Cells, Grid, Table
 from forecastnet.io.kinds import Kind, kind_of, split_range
 from forecastnet.io.labels import FLAG, holiday_labels, labels, public_columns
@@ -112,7 +112,7 @@ def _spans(dated: list[Cells], table: Table, dayfirst: bool | None) -> tuple[np.
     cells = replace(Cells.of(starts + ends), name=dated[0].name)
     both = replace(table, rows=np.tile(table.rows, 2))
     parts = parse_dates(split_stamps(cells)[0], both, dayfirst)
-    days = day_numbers(parts)
+    days = days_of_parts(parts)
     if (days == NO_DAY).any():
         raise both.error_at((days == NO_DAY).argmax(), cells, "is not a date. Write it like 2024-12-24.")
     check_years(days, table.place)

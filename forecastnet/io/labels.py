@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from forecastnet.notes import note
 
 ONLY_SERIES = "y"  # the name of a series that came without one
 FLAG = "1"  # a holiday without a name
+_BEYOND_ASCII = r"[^\x00-\x7f]"
 _DAY_MICROSECONDS = 86_400_000_000
 
 # A spreadsheet runs CSV text that begins with one of these signs, unless an apostrophe comes first.
@@ -28,31 +29,33 @@ def defuse(text: str) -> str:
     return f"'{text}" if _FORMULA.match(text) else text
 
 
-def labels(texts: Sequence[str | None], codes: np.ndarray, *, from_csv: bool) -> pd.Categorical:
+def labels(texts: Sequence[str | None] | pa.Array, codes: np.ndarray, *, from_csv: bool) -> pd.Categorical:
     """Each row's text, with empty text missing; the categories are sorted."""
-    cleaned = [unicodedata.normalize("NFC", text or "").strip(PADDING) for text in texts]
+    cleaned = pc.utf8_trim(_in_python(_arrow(texts), _BEYOND_ASCII, _composed), PADDING)
     if from_csv:
-        cleaned = [text[1:] if text[:1] == "'" and _FORMULA.match(text) else text for text in cleaned]
-    positions, categories = pd.factorize(pd.Index([text or None for text in cleaned], dtype=str), sort=True)
+        cleaned = _in_python(cleaned, "^'", lambda text: text[1:] if _FORMULA.match(text) else text)
+    named = pc.if_else(pc.equal(cleaned, ""), None, cleaned)
+    positions, categories = pd.factorize(pd.Index(pd.array(named, dtype=str)), sort=True)
     # Narrowed to the smallest type before they are spread over the rows.
     positions = pd.Categorical.from_codes(positions, categories).codes
     return pd.Categorical.from_codes(positions[codes], categories, validate=False)
 
 
-def holiday_labels(texts: Sequence[str | None], codes: np.ndarray, *, from_csv: bool) -> pd.Categorical:
+def holiday_labels(texts: Sequence[str | None] | pa.Array, codes: np.ndarray, *, from_csv: bool) -> pd.Categorical:
     """Each row's holiday: its name, FLAG for any kind of yes, and missing for any kind of no."""
 
     def meaning(text: str) -> str:
         folded = re.sub(r"[.,]0+$", "", fold(text.strip()))
         return "" if folded in NO or folded == "0" else FLAG if folded in YES or folded == FLAG else text
 
-    return labels([meaning(text or "") for text in texts], codes, from_csv=from_csv)
+    return labels([meaning(text or "") for text in _arrow(texts).to_pylist()], codes, from_csv=from_csv)
 
 
 def merge_lookalikes(rows: pd.DataFrame, place: str) -> pd.DataFrame:
     """Join series whose names differ only in case, width or a last full stop, if they never share a time."""
     names = rows["unique_id"].cat.categories
-    keys = pd.Series([unicodedata.normalize("NFKC", name).casefold().rstrip(".") for name in names.tolist()])
+    folded = pc.ascii_lower(_in_python(_arrow(names.array), _BEYOND_ASCII, _folded))
+    keys = pd.Series(pd.array(pc.ascii_rtrim(folded, "."), dtype=str))
     if keys.is_unique:
         return rows
     codes = rows["unique_id"].cat.codes.to_numpy()
@@ -80,7 +83,7 @@ def public_columns(rows: pd.DataFrame) -> pd.DataFrame:
         elif name == "holiday" and set(values.categories) <= {FLAG}:
             table[name] = (values.codes >= 0).astype(np.int64)
         elif isinstance(values, pd.Categorical):
-            names = pa.array(values.categories.tolist(), pa.large_string())
+            names = _arrow(values.categories.array).cast(pa.large_string())
             # Rows come series by series, and a run of one text is spelled out faster than its rows singly.
             ends = np.append(np.flatnonzero(values.codes[1:] != values.codes[:-1]) + 1, len(values))[: len(values)]
             codes = values.codes[ends - 1]
@@ -89,3 +92,23 @@ def public_columns(rows: pd.DataFrame) -> pd.DataFrame:
         else:
             table[name] = np.asarray(values)
     return pd.DataFrame(table, copy=False)
+
+
+def _arrow(texts: Any) -> pa.Array:
+    array = texts if isinstance(texts, pa.Array) else pa.array(texts, pa.string())
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+
+
+def _in_python(texts: pa.Array, pattern: str, change: Callable[[str], str]) -> pa.Array:
+    """Apply `change` to the texts that match. A million plain names then need no Python loop."""
+    chosen = pc.match_substring_regex(texts, pattern).fill_null(False)
+    changed = pa.array(map(change, texts.filter(chosen).to_pylist()), texts.type)
+    return pc.replace_with_mask(texts, chosen, changed)
+
+
+def _composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()

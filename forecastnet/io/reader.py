@@ -21,6 +21,7 @@ from forecastnet.io.labels import merge_lookalikes, public_columns
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.readings import Readings, demand_readings
 from forecastnet.io.sheets import read_sheets
+from forecastnet.io.sorting import sort_rows
 from forecastnet.io.sources import open_source
 from forecastnet.io.tidy import read_tidy, read_tidy_path
 from forecastnet.io.zones import local_days
@@ -112,7 +113,7 @@ def _resample(readings: Readings, options: ReadOptions) -> pd.DataFrame:
     elif "second" in rows:
         rows = local_days(rows, options.timezone, place)
     del readings  # so that the memory of the unsorted rows can be used again
-    rows = checks.sort_rows(rows)
+    rows = sort_rows(rows)
     frequency = checks.find_frequency(rows, place, Frequency.DAILY if came_by_hour else options.freq)
     rows = checks.drop_duplicates(rows, frequency, place)
     if frequency is Frequency.MONTHLY and options.freq == Frequency.DAILY:

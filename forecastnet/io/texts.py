@@ -47,10 +47,22 @@ class Texts:
             self.lengths.append(len(column))
         return indices.to_numpy()
 
-    def unify(self, codes: np.ndarray) -> list[str | None]:
+    def unify(self, codes: np.ndarray) -> pa.Array:
         """The distinct texts of all batches. `codes`, as `add` gave them, become positions among these."""
-        # In a file that runs date by date every batch names every series, which is too many for a Python loop.
-        batches = pa.chunked_array(self.dictionaries).dictionary_encode("encode").chunks
-        for own, batch in zip(np.split(codes, np.cumsum(self.lengths)[:-1]), batches, strict=True):
-            own[:] = batch.indices.to_numpy().take(own)
-        return batches[-1].dictionary.to_pylist()
+        # In a file that runs date by date the same names come round in batch after batch, and need no hashing.
+        listed = pa.chunked_array(self.dictionaries)
+        ring = listed[: max(listed.index(listed[0], 1).as_py(), 0)].unique()
+        twice = pa.concat_arrays([ring, ring])
+        starts = [_start_within(twice, texts) for texts in self.dictionaries]
+        others = [texts for texts, start in zip(self.dictionaries, starts, strict=True) if start < 0]
+        encoded = pa.chunked_array([ring, *others]).dictionary_encode("encode")
+        hashed = iter(encoded.chunks[-len(others) :])
+        for own, start in zip(np.split(codes, np.cumsum(self.lengths)[:-1]), starts, strict=True):
+            own[:] = next(hashed).indices.to_numpy().take(own) if start < 0 else (own + start) % len(ring)
+        return encoded.chunks[-1].dictionary
+
+
+def _start_within(whole: pa.Array, part: pa.Array) -> int:
+    """Where `part` stands in `whole`, or -1."""
+    start = whole.index(part[0]).as_py()
+    return start if start >= 0 and whole[start : start + len(part)].equals(part) else -1

@@ -8,7 +8,7 @@ import numpy as np
 from forecastnet.io import words
 from forecastnet.io.clock import HOUR_SECONDS, split_stamps
 from forecastnet.io.dateparts import add_years, find_day, find_month_numbers, find_year
-from forecastnet.io.dates import NO_DAY, day_numbers, is_longer_period, parse_dates
+from forecastnet.io.dates import NO_DAY, days_of_parts, is_longer_period, parse_dates
 from forecastnet.io.daytime import Daytime, find_daytime, parse_daytime
 from forecastnet.io.grid import Cells, NoTableError, Table
 from forecastnet.io.kinds import Kind, column_kind, kind_of
@@ -88,7 +88,7 @@ def find_timeline(table: Table, options: ReadOptions) -> Timeline:
         used.append(day)
     # Among days, a month without a day is that month's total.
     is_subtotal = (parts[:, 1] > 0) & (parts[:, 2] == 0) & (np.count_nonzero(np.bincount(parts[:, 2].clip(0, 31))) > 7)
-    days = np.where(is_subtotal, NO_DAY, day_numbers(parts))
+    days = np.where(is_subtotal, NO_DAY, days_of_parts(parts))
     if (days == NO_DAY).all():
         raise NoTableError(f"{table.place}: {_why_no_dates(kinds, None)}")
     if daytime is None or daytime.is_constant:

@@ -74,6 +74,11 @@ def _is_text(column: pa.Array | pa.ChunkedArray) -> bool:
     return pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
 
 
+def _finite(column: pa.Array) -> pa.Array:
+    """Neither JSON nor a sheet has infinity."""
+    return pc.if_else(pc.is_finite(column), column, None) if pa.types.is_floating(column.type) else column
+
+
 def _as_text(column: pa.Array, escape: Callable[[str], str]) -> pa.Array:
     """Numbers in the fewest digits that read back exactly; text and dates through `escape`, once for each value."""
     if not (_is_text(column) or pa.types.is_date(column.type)):
@@ -116,10 +121,8 @@ def _write_json(frame: pd.DataFrame, path: Path) -> None:
         for index, batch in enumerate(batch for batch in table.to_batches(_BATCH_ROWS) if len(batch)):
             members = []
             for name, column in zip(batch.column_names, batch.columns, strict=True):
-                if pa.types.is_floating(column.type):  # JSON has no infinity
-                    column = pc.if_else(pc.is_finite(column), column, None)
                 members.append(
-                    pc.binary_join_element_wise(quote(name), _as_text(column, quote).fill_null("null"), ": ")
+                    pc.binary_join_element_wise(quote(name), _as_text(_finite(column), quote).fill_null("null"), ": ")
                 )
             rows = pc.binary_join_element_wise(*members, ", ")
             stream.write(("," if index else "") + "\n{" + _join_rows(rows, "},\n{") + "}")
@@ -144,9 +147,7 @@ def _write_xlsx(frame: pd.DataFrame, path: Path) -> None:
         for position, (name, column) in enumerate(zip(table.column_names, table.columns, strict=True)):
             sheet.set_column(position, position, max(12, len(name) + 2))
             sheet.write_string(0, position, name)
-            if pa.types.is_floating(column.type):
-                column = pc.if_else(pc.is_finite(column), column, None)
-            for row, value in enumerate(column.to_pylist(), 1):
+            for row, value in enumerate(_finite(column).to_pylist(), 1):
                 if isinstance(value, float):
                     sheet.write_number(row, position, _FullFloat(value))
                 elif isinstance(value, str):

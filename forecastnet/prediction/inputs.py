@@ -9,8 +9,9 @@ from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
 from forecastnet.data.checking import build_panel
 from forecastnet.data.countries import check_country
-from forecastnet.data.dates import Span
+from forecastnet.data.dates import Date, Span, day_span
 from forecastnet.data.panel import Panel
+from forecastnet.errors import ForecastnetError
 
 History: TypeAlias = pd.DataFrame | pd.Series | str | os.PathLike[str]
 Holidays: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Sequence[Any]
@@ -34,11 +35,23 @@ def to_panel(
 
         history = read(history)
     if holidays is not None or future is not None:
-        from forecastnet.io.extras import read_future, read_holidays
+        from forecastnet.io.future import read_future
+        from forecastnet.io.holiday_list import read_holidays
 
         holidays = None if holidays is None else read_holidays(holidays)
         future = None if future is None else read_future(future)
     return build_panel(history, country, holidays, future, exclude)
+
+
+def up_to(panel: Panel, until: Date | None) -> Panel:
+    """The panel without anything after `until`."""
+    if until is None:
+        return panel
+    cut = panel.before(panel.frequency.period_of(day_span(until, "until")[1]) + 1)
+    if not cut.target.length.any():
+        first = panel.frequency.label(panel.span()[0])
+        raise ForecastnetError(f"until: the history begins in {first}, after {until}. Give a later date.")
+    return cut
 
 
 def _is_table(history: History) -> bool:

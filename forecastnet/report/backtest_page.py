@@ -11,7 +11,7 @@ import pandas as pd
 
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
-from forecastnet.data.rows import day_numbers
+from forecastnet.data.rows import periods_of
 from forecastnet.evaluation.quality import daily_calendars, holiday_names
 from forecastnet.evaluation.scoring import score
 from forecastnet.models.registry import BASELINE
@@ -56,7 +56,7 @@ class _Comparison:
 
     def __post_init__(self) -> None:
         panel, rows = self.panel, self.rows
-        self.period, cutoff = (panel.frequency.periods(day_numbers(rows[name])) for name in ("ds", "cutoff"))
+        self.period, cutoff = (periods_of(rows[name], panel.frequency) for name in ("ds", "cutoff"))
         series = panel.ids.get_indexer(rows["unique_id"])
         with muted_notes():
             calendars = daily_calendars(panel, np.unique(series))

@@ -8,7 +8,7 @@ import pandas as pd
 from forecastnet.data.calendars import Calendars
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
-from forecastnet.data.rows import DEFAULT_ID, day_numbers
+from forecastnet.data.rows import DEFAULT_ID, day_numbers, periods_of
 from forecastnet.errors import ForecastnetError
 from forecastnet.evaluation.quality import daily_calendars, holiday_names
 from forecastnet.evaluation.scoring import interval_levels
@@ -67,7 +67,7 @@ def forecast_figure(
 ) -> Figure:
     """The view opens on the latest history. With `whole_history`, zooming out shows the rest."""
     frequency, end = panel.frequency, int(panel.end[series])
-    ahead = frequency.periods(day_numbers(rows["ds"]))
+    ahead = periods_of(rows["ds"], frequency)
     opening = max(min(end, ahead[0]) - history_shown(frequency, len(rows)), panel.start[series])
     past = np.arange(panel.start[series] if whole_history else opening, end)
     values = panel.target.window(np.array([series]), past[:1], len(past))[0]
@@ -116,7 +116,7 @@ def forecast_figure(
 
 def components_figure(frequency: Frequency, rows: pd.DataFrame, parts: list[str]) -> Figure:
     """What each of `parts` adds to the trend, stacked."""
-    x = charts.stamps(frequency.periods(day_numbers(rows["ds"])), frequency)
+    x = charts.stamps(periods_of(rows["ds"], frequency), frequency)
     colours = dict(zip(("season", "calendar", "weather", "correction"), charts.PALETTE, strict=False))
     traces = [charts.bars(part.capitalize(), x, rows[part].to_numpy(), colours[part]) for part in parts]
     layout = charts.time_layout(frequency, rows["yhat"].to_numpy())

@@ -6,7 +6,7 @@ import pandas as pd
 from forecastnet.data.calendars import Calendars
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
-from forecastnet.data.rows import day_numbers
+from forecastnet.data.rows import periods_of
 from forecastnet.evaluation.quality import holiday_names
 from forecastnet.prediction.tables import bound_names
 from forecastnet.report import wording
@@ -36,7 +36,7 @@ def month_total_blocks(totals: pd.DataFrame, levels: list[float]) -> list[Block]
     begun = len(totals) > 0 and totals["actual"].any()
     if len(totals) < 2 and not begun:
         return []
-    months = wording.dates(Frequency.MONTHLY.periods(day_numbers(totals["ds"])), Frequency.MONTHLY)
+    months = wording.dates(periods_of(totals["ds"], Frequency.MONTHLY), Frequency.MONTHLY)
     table = Table({"Month": months, **_forecast_columns(totals, levels)})
     if not begun:
         return [table]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.data.frequency import Frequency
-from forecastnet.data.rows import day_numbers
+from forecastnet.data.rows import periods_of
 from forecastnet.models.registry import BASELINE
 from forecastnet.report import charts, wording
 from forecastnet.report.blocks import Chart, Table, Text
@@ -69,7 +69,7 @@ def seen_warning(last_seen: str, first_tested: int, frequency: Frequency, whose:
 
 def comparison_chart(rows: pd.DataFrame, frequency: Frequency, colours: Mapping[str, str], size: str = "") -> Chart:
     """One series' actual values and forecasts. Where origins overlap, each is followed to its end."""
-    period, cutoff = (frequency.periods(day_numbers(rows[name])) for name in ("ds", "cutoff"))
+    period, cutoff = (periods_of(rows[name], frequency) for name in ("ds", "cutoff"))
     first, model = period.min(), rows["model"].to_numpy(dtype=object)
     x = charts.stamps(np.arange(first, period.max() + 1), frequency)
 

@@ -8,7 +8,7 @@ import pandas as pd
 from forecastnet.checkpoint import Checkpoint
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
-from forecastnet.data.rows import day_numbers
+from forecastnet.data.rows import periods_of
 from forecastnet.errors import ForecastnetError
 from forecastnet.evaluation.scoring import score
 from forecastnet.models.registry import BASELINE, build_model
@@ -86,7 +86,7 @@ class TrackRecord:
         return Section(_HEADING, blocks)
 
     def _extent(self) -> tuple[int, int, int]:
-        period, cutoff = (self.frequency.periods(day_numbers(self.rows[name])) for name in ("ds", "cutoff"))
+        period, cutoff = (periods_of(self.rows[name], self.frequency) for name in ("ds", "cutoff"))
         return period.min(), period.max(), (period - cutoff).max()
 
 

@@ -18,13 +18,12 @@ from forecastnet.models.registry import BASELINE, build_model, check_seed
 from forecastnet.notes import counted, muted_notes, note
 from forecastnet.prediction.calibration import Calibration, values_needed
 from forecastnet.prediction.holdout import held_out_start, held_out_windows
-from forecastnet.prediction.inputs import Exclude, History, Holidays, to_panel
+from forecastnet.prediction.inputs import Exclude, History, Holidays, to_panel, up_to
 from forecastnet.prediction.running import Paths, run_model
 from forecastnet.prediction.selection import report_unusable, window_set
 from forecastnet.prediction.tables import backtest_rows
 from forecastnet.training.hardware import Hardware
 from forecastnet.training.provenance import describe_run
-from forecastnet.training.scratch import up_to
 
 _HELD_OUT_PERIODS = {Frequency.MONTHLY: 36, Frequency.DAILY: 365}
 _MAX_HELD_OUT_WINDOWS = {Frequency.MONTHLY: 4000, Frequency.DAILY: 600}

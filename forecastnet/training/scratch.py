@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from forecastnet.checkpoint import Checkpoint
-from forecastnet.data.dates import Date, day_span
+from forecastnet.data.dates import Date
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
@@ -18,7 +18,7 @@ from forecastnet.models.registry import build_model
 from forecastnet.notes import counted, muted_notes
 from forecastnet.prediction.calibration import Calibration
 from forecastnet.prediction.holdout import held_out_start, held_out_windows
-from forecastnet.prediction.inputs import Exclude, History, Holidays, to_panel
+from forecastnet.prediction.inputs import Exclude, History, Holidays, to_panel, up_to
 from forecastnet.prediction.running import run_model
 from forecastnet.prediction.selection import report_unusable
 from forecastnet.training.hardware import Hardware
@@ -63,17 +63,6 @@ def train(
     hardware = Hardware(accelerator, devices, strategy)
     folder = None if resume is None else Path(resume)
     return Forecaster(train_panel(panel, model or str(panel.frequency), options, seed, hardware, folder))
-
-
-def up_to(panel: Panel, until: Date | None) -> Panel:
-    """The panel without anything after `until`."""
-    if until is None:
-        return panel
-    cut = panel.before(panel.frequency.period_of(day_span(until, "until")[1]) + 1)
-    if not cut.target.length.any():
-        first = panel.frequency.label(panel.span()[0])
-        raise ForecastnetError(f"until: the history begins in {first}, after {until}. Give a later date.")
-    return cut
 
 
 def train_panel(

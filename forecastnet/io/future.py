@@ -1,4 +1,4 @@
-"""The files that go with a demand file: the weather and holidays ahead, and a user's own holidays."""
+"""The file that gives the weather and holidays ahead."""
 
 from functools import partial
 from typing import Any
@@ -9,19 +9,17 @@ import pandas as pd
 from forecastnet.data.frequency import Frequency
 from forecastnet.io import checks
 from forecastnet.io.grid import NoTableError, Table
-from forecastnet.io.holiday_list import read_holidays
 from forecastnet.io.hours import has_hours
 from forecastnet.io.labels import public_columns
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.readings import Readings, id_columns, typed_rows
 from forecastnet.io.roles import find_extras
 from forecastnet.io.sheets import read_sheets
+from forecastnet.io.sorting import sort_rows
 from forecastnet.io.sources import open_source
 from forecastnet.io.timeline import find_timeline
 from forecastnet.io.zones import local_days, to_local
 from forecastnet.notes import listing
-
-__all__ = ["read_future", "read_holidays"]
 
 
 def read_future(source: Any, **options: Any) -> pd.DataFrame:
@@ -38,7 +36,7 @@ def read_future(source: Any, **options: Any) -> pd.DataFrame:
         rows = rows.groupby(["unique_id", "day"], observed=True, as_index=False).agg(how)
     elif "second" in rows:
         rows = local_days(rows, settings.timezone, opened.place)
-    rows = checks.drop_duplicates(checks.sort_rows(rows.assign(y=np.nan)), Frequency.DAILY, opened.place)
+    rows = checks.drop_duplicates(sort_rows(rows.assign(y=np.nan)), Frequency.DAILY, opened.place)
     if "holiday" in rows:
         rows = rows.astype({"holiday": "category"})
     return public_columns(rows.drop(columns=["y"] if sheets[0].understood else ["y", "unique_id"]))
