@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 import forecastnet as fn
-from forecastnet.io import checks, tidy
+from forecastnet.data import frequency
+from forecastnet.io import checks, sorting, tidy
 
 ORDERS = {
     "series by series": lambda rows: rows,
@@ -27,7 +28,8 @@ def rows():
 @pytest.mark.parametrize("order", ORDERS)
 def test_any_order_gives_the_sorted_table(rows, tmp_path, monkeypatch, order, block_bytes):
     monkeypatch.setattr(tidy, "_BLOCK_BYTES", block_bytes)
-    monkeypatch.setattr(checks, "_CACHED_ROWS", 500)
+    for module in (checks, frequency, sorting):
+        monkeypatch.setattr(module, "CACHED_ROWS", 500)
     given = ORDERS[order](rows)
     given.to_csv(tmp_path / "demand.csv", index=False)
     expected = given.sort_values(["unique_id", "ds"], ignore_index=True)
@@ -35,7 +37,7 @@ def test_any_order_gives_the_sorted_table(rows, tmp_path, monkeypatch, order, bl
 
 
 def test_a_repeated_month_is_found_between_two_stretches(rows, monkeypatch):
-    monkeypatch.setattr(checks, "_CACHED_ROWS", 50)
+    monkeypatch.setattr(checks, "CACHED_ROWS", 50)
     rows.loc[50, "ds"] = rows.loc[49, "ds"] + pd.Timedelta(days=9)
     with pytest.raises(fn.ForecastnetError, match="duplicate rows for 2014-02"):
         fn.read(rows)
