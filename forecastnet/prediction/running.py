@@ -13,7 +13,7 @@ from forecastnet.prediction.threads import run_batches
 
 @dataclass(frozen=True)
 class Paths:
-    """Forecasts from a set of windows; arrays are [window, horizon] unless noted."""
+    """Forecasts from a set of windows; arrays are [window, horizon] unless noted, and NaN where the model failed."""
 
     windows: WindowSet
     point: np.ndarray
@@ -43,6 +43,10 @@ def run_model(model: Model, windows: WindowSet, components: bool = False) -> Pat
             parts[name][part] = values.numpy()
 
     run_batches(fill, windows.parts(), "Forecasting", model.thread_safe)
+    with np.errstate(over="ignore", invalid="ignore"):
+        failed = ~np.isfinite(point + below + above)
+    for values in (point, below, above, *parts.values()):
+        values[failed] = np.nan  # unlike infinities, these pass through later sums without a warning
     if components:
         # The correction also takes up the floor, so that the parts always sum to the forecast.
         parts["correction"] += point - sum(parts.values())

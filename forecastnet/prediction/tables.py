@@ -43,7 +43,7 @@ def note_uncalibrated(calibration: Calibration, levels: list[float]) -> None:
 def wanted_steps(paths: Paths, steps: np.ndarray) -> np.ndarray:
     """[window, horizon] the first `steps` of each window, but none of a window that the model failed on."""
     wanted = np.arange(paths.windows.horizon) < steps[:, None]
-    failed = (wanted & ~np.isfinite(paths.point + paths.below + paths.above)).any(1)
+    failed = (wanted & np.isnan(paths.point)).any(1)
     if failed.any():
         names = listing(paths.windows.panel.ids[np.unique(paths.windows.series[failed])], MAX_NAMED_SERIES)
         reason = f"The model gave no finite forecast for {names}. Look for extreme values, or try another model."

@@ -24,7 +24,9 @@ def summed(paths: Paths, included: np.ndarray, calibration: Calibration, levels:
 
     def half_width(spread: np.ndarray, level: float) -> np.ndarray:
         widths = np.where(included, spread, 0) * calibration.multiplier(level, horizon)
-        return np.sqrt(((widths @ correlation) * widths).sum(1))
+        unit = widths.max(1, initial=1.0)  # so that no square overflows
+        widths /= unit[:, None]
+        return unit * np.sqrt(((widths @ correlation) * widths).sum(1))
 
     total = paths.point.sum(1, where=included)
     columns = {"yhat": total}

@@ -45,6 +45,20 @@ def test_short_series_are_named_and_the_others_forecast():
     assert "'new' has 1" in notes(forecast)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("history", [months(), days()], ids=["monthly", "daily"])
+def test_a_series_that_overflows_is_named_and_the_others_forecast(history):
+    forecast = fn.forecast(pd.concat([history, history.assign(unique_id="huge", y=1e308)]), level=80, components=True)
+    pd.testing.assert_frame_equal(forecast, fn.forecast(history, level=80, components=True), rtol=1e-5, atol=1e-3)
+    assert "no finite forecast for huge" in notes(forecast)
+
+
+def test_ranges_of_totals_follow_the_unit_however_large():
+    history = days()
+    plain, scaled = (fn.forecast(history.assign(y=history["y"] * unit), level=80, total=True) for unit in (1, 1e200))
+    np.testing.assert_allclose(scaled["yhat-hi-80"] / 1e200, plain["yhat-hi-80"], rtol=1e-5)
+
+
 def test_a_series_does_not_depend_on_its_neighbours_or_the_row_order():
     alone = months(40, "b", seed=1, start="2019-03-01")
     together = fn.forecast(pd.concat([months(200), alone]).sample(frac=1, random_state=0), level=80)
