@@ -48,7 +48,7 @@ class KeepProgress(Callback):
         if not same:
             raise ForecastnetError(
                 f"Cannot resume from {self.path.parent}: it is damaged, or was made with other data, options or "
-                "seed. Run the same command as before, or start over without --resume."
+                "seed, or by another version. Run the same command as before, or start over without --resume."
             )
         return self.path
 
