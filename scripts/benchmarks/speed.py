@@ -40,10 +40,13 @@ class SpeedRun:
             raise FileNotFoundError(f"No Python at {self.peers_python}. Run install-peers, or give --peers-python.")
         return self.peers_python.absolute()
 
+    @property
+    def rounds(self) -> range:
+        return range(min(self.sized(3), 3))
+
     def best(self, *timings: Callable[[], float]) -> list[float]:
         """The least of up to three times for each, taken in turns so that a busy spell hits all alike."""
-        rounds = [[timing() for timing in timings] for _ in range(min(self.sized(3), 3))]
-        return [min(times) for times in zip(*rounds, strict=True)]
+        return _least([timing() for timing in timings] for _ in self.rounds)
 
     def table(self, cases: Iterable[str]) -> str:
         rows: list[Row] = []
@@ -55,6 +58,10 @@ class SpeedRun:
         )
         trial = "" if self.scale == 1 else f" This is a trial at scale {self.scale:g}; the targets are for scale 1."
         return section("Speed", text + trial, rows)
+
+
+def _least(rounds: Iterable[list[float]]) -> list[float]:
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 def _timed(python: Path | str, entry: str, *arguments: object, threads: int = 1) -> float:
@@ -142,11 +149,14 @@ def finetune(speed: SpeedRun) -> Iterator[Row]:
 
 
 def scaling(speed: SpeedRun) -> Iterator[Row]:
+    def least(entry: str, series: int) -> list[float]:
+        return _least(call(sys.executable, entry, series).result for _ in speed.rounds)
+
     series = speed.sized(10_000)
-    few, many = call(sys.executable, "own_timings:more_series", series).result
+    few, many = least("own_timings:more_series", series)
     yield at_most(f"{10 * series:,} monthly series", many, f"{series:,} series", few, 11)
     series = speed.sized(2000)
-    few, many = call(sys.executable, "own_timings:more_origins", series).result
+    few, many = least("own_timings:more_origins", series)
     yield at_most(f"A backtest of {series:,} series from 50 origins", many, "5 origins", few, 11)
 
 
