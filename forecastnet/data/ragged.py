@@ -68,10 +68,8 @@ class Ragged:
         else:
             return np.full((len(series), width), np.nan)
         begins, ends = -shift[:, None], (length - shift)[:, None]
-        left, right = (
-            slice(begins.max(initial=0)),
-            slice(max(ends.min(initial=width), 0), None),
-        )  # all that can be outside
+        # Only these columns can lie outside a series.
+        left, right = slice(begins.max(initial=0)), slice(max(ends.min(initial=width), 0), None)
         np.copyto(values[:, left], np.nan, where=steps[left] < begins)
         np.copyto(values[:, right], np.nan, where=steps[right] >= ends)
         return values
