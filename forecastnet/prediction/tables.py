@@ -62,11 +62,13 @@ def forecast_rows(paths: Paths, wanted: np.ndarray, calibration: Calibration, le
         "ds": dates[wanted],
         "yhat": paths.point[wanted],
     }
+    bound = np.empty_like(paths.point)  # reused: on long runs, fresh memory costs more than the arithmetic
     for level in levels:
         multiplier = calibration.multiplier(level, windows.horizon)
         low, high = bound_names(level)
-        columns[low] = np.maximum(paths.point - multiplier * paths.below, paths.floor)[wanted]
-        columns[high] = (paths.point + multiplier * paths.above)[wanted]
+        np.subtract(paths.point, np.multiply(multiplier, paths.below, out=bound), out=bound)
+        columns[low] = np.maximum(bound, paths.floor, out=bound)[wanted]
+        columns[high] = np.add(paths.point, np.multiply(multiplier, paths.above, out=bound), out=bound)[wanted]
     columns |= {name: values[wanted] for name, values in paths.components.items()}
     return pd.DataFrame(columns, copy=False)
 
