@@ -119,7 +119,7 @@ class WindowSet:
         size = max(1, _CELLS_PER_BATCH // (self.context + self.horizon))
         return [slice(first, first + size) for first in range(0, len(self), size)]
 
-    def cut(self, part: slice = slice(None)) -> Windows:
+    def cut(self, part: slice | np.ndarray = slice(None)) -> Windows:
         panel, series, origin = self.panel, self.series[part], self.origin[part]
         past = panel.target.window(series, origin - self.context, self.context)
         missing = np.isnan(past)

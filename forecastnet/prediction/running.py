@@ -29,7 +29,7 @@ def run_model(model: Model, windows: WindowSet, components: bool = False) -> Pat
     floor = np.empty((len(windows), 1))
     parts = {name: np.zeros_like(point) for name in COMPONENTS if components}
 
-    def fill(part: slice) -> None:
+    def fill(part: np.ndarray) -> None:
         batch = windows.cut(part)
         with torch.no_grad():
             prediction = model(batch)
@@ -42,7 +42,9 @@ def run_model(model: Model, windows: WindowSet, components: bool = False) -> Pat
         for name, values in prediction.components().items() if components else ():
             parts[name][part] = values.numpy()
 
-    run_batches(fill, windows.parts(), "Forecasting", model.thread_safe)
+    # Windows with one origin share a calendar, and a batch costs as much as its longest history.
+    alike = np.lexsort((windows.panel.start[windows.series], windows.origin))
+    run_batches(fill, [alike[part] for part in windows.parts()], "Forecasting", model.thread_safe)
     with np.errstate(over="ignore", invalid="ignore"):
         failed = ~np.isfinite(point + below + above)
     for values in (point, below, above, *parts.values()):

@@ -60,3 +60,12 @@ def test_a_batch_each_on_threads_equals_one_mixed_batch(make, monkeypatch):
     monkeypatch.setattr(windows, "_CELLS_PER_BATCH", 1)
     apart = fn.forecast(history, level=80, components=True)
     pd.testing.assert_frame_equal(apart, together, rtol=1e-5, atol=0.01)
+
+
+def test_batches_formed_by_origin_go_back_to_their_own_series(monkeypatch):
+    history = pd.concat(months(name=f"s{at}", seed=at).iloc[cut:72] for at, cut in enumerate([0, 20, 9]))
+    alone = [fn.backtest(series, start="2018-01", h=3, step=7, level=80) for _, series in history.groupby("unique_id")]
+    monkeypatch.setattr(windows, "_CELLS_PER_BATCH", 400)  # two windows, so some batches straddle origins
+    batched = fn.backtest(history, start="2018-01", h=3, step=7, level=80)
+    assert batched["cutoff"].nunique() > 2
+    pd.testing.assert_frame_equal(batched, pd.concat(alone, ignore_index=True), rtol=1e-5, atol=0.01)
