@@ -10,15 +10,15 @@ from forecastnet.errors import ForecastnetError
 from forecastnet.version import __version__
 
 if TYPE_CHECKING:
-    from forecastnet.evaluation.analysis import analyze
+    from forecastnet.analysis.summary import analyze
     from forecastnet.evaluation.backtesting import backtest
     from forecastnet.evaluation.scoring import score
-    from forecastnet.evaluation.search import tune
     from forecastnet.forecaster import Forecaster, forecast, load
     from forecastnet.io.reader import read
     from forecastnet.report.figures import plot
     from forecastnet.training.finetuning import finetune
     from forecastnet.training.scratch import train
+    from forecastnet.tuning.search import tune
 
 __all__ = [
     "Forecaster",
@@ -38,7 +38,7 @@ __all__ = [
 
 _HOMES = {
     "Forecaster": "forecaster",
-    "analyze": "evaluation.analysis",
+    "analyze": "analysis.summary",
     "backtest": "evaluation.backtesting",
     "finetune": "training.finetuning",
     "forecast": "forecaster",
@@ -47,7 +47,7 @@ _HOMES = {
     "read": "io.reader",
     "score": "evaluation.scoring",
     "train": "training.scratch",
-    "tune": "evaluation.search",
+    "tune": "tuning.search",
 }
 
 

@@ -15,21 +15,14 @@ from torch import Tensor
 from forecastnet.atomic import atomic_path
 from forecastnet.data.frequency import Frequency
 from forecastnet.errors import ForecastnetError
-from forecastnet.models.base import Model
-from forecastnet.models.registry import MODELS, build_model, model_type
-from forecastnet.prediction.calibration import Calibration
+from forecastnet.inference.calibration import Calibration
+from forecastnet.inference.trained import Checkpoint
+from forecastnet.models.registry import MODELS, SHIPPED, architecture_of, build_model, check_name
 
-FORMAT = 1
+FORMAT = 2
+_FORMAT_1_ARCHITECTURES = {"monthly": "monthly-1", "daily": "daily-1"}  # any other bore its model's name
 _METADATA_KEY = "forecastnet"
 _CALIBRATION_ARRAYS = ("growth", "quantiles", "correlation")
-
-
-@dataclasses.dataclass(frozen=True)
-class Checkpoint:
-    name: str
-    model: Model
-    calibration: Calibration
-    provenance: dict[str, Any]
 
 
 def write_checkpoint(checkpoint: Checkpoint, path: str | os.PathLike[str]) -> None:
@@ -41,6 +34,7 @@ def write_checkpoint(checkpoint: Checkpoint, path: str | os.PathLike[str]) -> No
     header = {
         "format": FORMAT,
         "model": checkpoint.name,
+        "architecture": architecture_of(checkpoint.model),
         "frequency": checkpoint.model.frequency,
         "options": dataclasses.asdict(checkpoint.model.options),
         "provenance": checkpoint.provenance,
@@ -64,14 +58,14 @@ def read_checkpoint(source: str | os.PathLike[str]) -> Checkpoint:
     if _METADATA_KEY not in metadata:
         raise ForecastnetError(f"{path} is a safetensors file, but not a forecastnet checkpoint. {remedy}")
     try:
-        header = json.loads(metadata[_METADATA_KEY])
+        header = _migrated(json.loads(metadata[_METADATA_KEY]))
         if header["format"] == FORMAT:
             return _restore(header, tensors)
     except (ValueError, KeyError, TypeError, AttributeError, RuntimeError) as error:
         cause = " ".join(str(error).split())[:300]
         raise ForecastnetError(f"{path} is a damaged checkpoint ({cause}). {remedy}") from None
     raise ForecastnetError(
-        f"{path} has checkpoint format {header['format']}, and this version reads format {FORMAT}. Upgrade forecastnet."
+        f"{path} has checkpoint format {header['format']}, and this version reads up to {FORMAT}. Upgrade forecastnet."
     )
 
 
@@ -80,6 +74,7 @@ def describe(checkpoint: Checkpoint) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "model": checkpoint.name,
+        "architecture": architecture_of(checkpoint.model),
         "frequency": model.frequency,
         "weights": sum(weights.numel() for weights in model.state_dict().values()),
         "shortest_history": model.min_history,
@@ -90,10 +85,17 @@ def describe(checkpoint: Checkpoint) -> dict[str, Any]:
     }
 
 
+def _migrated(header: dict[str, Any]) -> dict[str, Any]:
+    if header["format"] == 1:
+        return header | {"format": 2, "architecture": _FORMAT_1_ARCHITECTURES.get(header["model"], header["model"])}
+    return header
+
+
 def _restore(header: dict[str, Any], tensors: dict[str, Tensor]) -> Checkpoint:
+    check_name(header["model"])
     if header["sha256"] != _digest(tensors):
         raise ValueError("its weights do not match their checksum")
-    model = build_model(header["model"], header["options"], Frequency(header["frequency"]))
+    model = build_model(header["architecture"], header["options"], Frequency(header["frequency"]))
     model.load_state_dict({key.removeprefix("model."): tensors[key] for key in tensors if key.startswith("model.")})
     arrays = {key: tensors[f"calibration.{key}"].numpy() for key in _CALIBRATION_ARRAYS}
     calibration = Calibration(**arrays, count=int(tensors["calibration.count"]))
@@ -111,14 +113,14 @@ def _locate(source: str | os.PathLike[str]) -> Path:
     if not isinstance(source, str | os.PathLike):
         raise ForecastnetError(f"Expected a checkpoint's name or path, not {type(source).__name__}.")
     path = Path(source)
-    if isinstance(source, str) and source in MODELS and model_type(source).pretrained:
+    if isinstance(source, str) and source in SHIPPED:
         # Inside the package when installed from a wheel; beside it in a checkout.
         package = Path(__file__).parent
         folder = package / "checkpoints" if (package / "checkpoints").is_dir() else package.parent / "checkpoints"
         path = folder / f"{source}.safetensors"
     if not path.is_file():
-        remedy = "Give 'monthly', 'daily' or the path of a .safetensors file."
-        if source in MODELS and not model_type(str(source)).pretrained:
+        remedy = f"Give the path of a .safetensors file, or one of {', '.join(SHIPPED)}."
+        if source in MODELS and source not in SHIPPED:
             remedy = f"Make one with `forecastnet train FILE --model {source} -o {source}.safetensors`."
         raise ForecastnetError(f"There is no checkpoint {path}. {remedy}")
     return path

@@ -7,13 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from forecastnet.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
+from forecastnet.checkpoint import read_checkpoint, write_checkpoint
 from forecastnet.data.panel import Panel
+from forecastnet.inference.forecast import predict_panel
+from forecastnet.inference.inputs import Exclude, History, Holidays, to_panel
+from forecastnet.inference.rows import Levels, checked_levels
+from forecastnet.inference.trained import Checkpoint
 from forecastnet.models.registry import check_frequency
 from forecastnet.notes import collect_notes
-from forecastnet.outlook import predict_panel
-from forecastnet.prediction.inputs import Exclude, History, Holidays, to_panel
-from forecastnet.prediction.tables import Levels, checked_levels
 
 
 class Forecaster:

@@ -16,14 +16,15 @@ from pretraining.recipes import RECIPES, Recipe
 from pretraining.series import Series, join_series
 
 from forecastnet.atomic import check_writable
-from forecastnet.checkpoint import Checkpoint, write_checkpoint
+from forecastnet.checkpoint import write_checkpoint
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
+from forecastnet.inference.calibration import Calibration
+from forecastnet.inference.running import run_model
+from forecastnet.inference.trained import Checkpoint
 from forecastnet.models.base import Model
 from forecastnet.models.registry import build_model
-from forecastnet.prediction.calibration import Calibration
-from forecastnet.prediction.running import run_model
 from forecastnet.progress import show_progress
 from forecastnet.training.fitting import fit
 from forecastnet.training.hardware import Hardware
@@ -42,7 +43,7 @@ def pretrain(recipe: Recipe, data: dict[str, list[Series]], seed: int, hardware:
         options = recipe.options | changes
         model = build_model(recipe.model, options | {"steps": max(int(options["steps"] * size), 1)}, frequency, seed)
         windows = corpus_windows(recipe, model, sources, share * size, seed)
-        fit(model, replace(model.plan(tuning=False), batch_size=recipe.batch_size), windows, seed, hardware)
+        fit(model, replace(model.training_config(tuning=False), batch_size=recipe.batch_size), windows, seed, hardware)
         return model
 
     countries = sorted({series.country for many in data.values() for series in many})

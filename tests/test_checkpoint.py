@@ -11,7 +11,7 @@ import safetensors.torch
 
 import forecastnet as fn
 from forecastnet.checkpoint import FORMAT
-from forecastnet.models.registry import MODELS
+from forecastnet.models.registry import ARCHITECTURES
 from tests.simulated import months
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -24,9 +24,9 @@ def saved(tmp_path):
     return tmp_path / "model.safetensors"
 
 
-def test_every_format_has_fixtures_and_the_present_one_has_every_model():
+def test_every_format_has_fixtures_and_the_present_one_has_every_architecture():
     assert {path.parent.name for path in SAVED} == {f"format-{number}" for number in range(1, FORMAT + 1)}
-    assert {path.stem for path in SAVED if path.parent.name == f"format-{FORMAT}"} == set(MODELS)
+    assert {path.stem for path in SAVED if path.parent.name == f"format-{FORMAT}"} == set(ARCHITECTURES)
 
 
 @pytest.mark.parametrize("path", SAVED, ids=lambda path: f"{path.parent.name}-{path.stem}")
@@ -67,6 +67,7 @@ def test_damage_is_noticed(saved, damage):
     [
         ({"format": 999}, "format 999.*Upgrade"),
         ({"model": "os.system"}, "Unknown model"),
+        ({"architecture": "os.system"}, "Unknown model"),
         ({"options": {"width": 3}}, "damaged"),
     ],
 )

@@ -8,7 +8,7 @@ from forecastnet.cli.output import check_outputs, emit, say, show_table, stream_
 from forecastnet.cli.source import Source, reads_files
 
 if TYPE_CHECKING:
-    from forecastnet.evaluation.analysis import Analysis
+    from forecastnet.analysis.summary import Analysis
 
 Table = StrEnum("Table", ["summary", "gaps", "outliers", "smoothers", "trend", "spectrum", "peaks"])
 
@@ -35,7 +35,7 @@ def analyze(
     check_outputs(output, report)
     panel = source.panel(country, holidays, exclude)
 
-    from forecastnet.evaluation.analysis import analyze_panel
+    from forecastnet.analysis.summary import analyze_panel
 
     analysis = analyze_panel(panel)
     emit(getattr(analysis, table), output)

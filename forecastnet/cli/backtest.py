@@ -48,7 +48,7 @@ def backtest(
     configured, options = gather_options(config, settings)
     sources = [*(model or ([configured] if configured else [])), *(checkpoint or [])]
     if source.is_batch(scheduler, workers):
-        from forecastnet.cluster.backtesting import backtest_folder
+        from forecastnet.batch.backtesting import backtest_folder
 
         batch = source.batch(output, report, scheduler, workers, country, holidays, exclude)
         timing = (start, end, horizon, step)
@@ -65,7 +65,7 @@ def backtest(
     from forecastnet.evaluation.backtesting import backtest_models, beside_baseline
     from forecastnet.evaluation.schedule import schedule
     from forecastnet.evaluation.scoring import score
-    from forecastnet.prediction.tables import checked_levels
+    from forecastnet.inference.rows import checked_levels
 
     levels, plan = checked_levels(level or flags.DEFAULT_LEVELS), schedule(panel, start, end, horizon, step)
     rows = backtest_models(panel, sources, options, plan, levels, seed, finetune, refit)

@@ -51,7 +51,7 @@ def finetune(
     from forecastnet.checkpoint import write_checkpoint
     from forecastnet.evaluation.scoring import score
     from forecastnet.forecaster import checkpoint_for
-    from forecastnet.prediction.inputs import up_to
+    from forecastnet.inference.inputs import up_to
     from forecastnet.training.finetuning import finetune_panel
     from forecastnet.training.hardware import Hardware
 

@@ -35,27 +35,27 @@ def forecast(
       forecastnet forecast examples/daily.csv --country ES --total
     """
     if source.is_batch(scheduler, workers):
-        from forecastnet.cluster.forecasting import forecast_folder
+        from forecastnet.batch.forecasting import forecast_folder
 
         batch = source.batch(output, report, scheduler, workers, country, holidays, exclude, future)
-        result = forecast_folder(batch, checkpoint, horizon, level or flags.DEFAULT_LEVELS, components, total)
-        say(f"Wrote {result.rows:,} rows of {result.series:,} series to {output}.")
+        written = forecast_folder(batch, checkpoint, horizon, level or flags.DEFAULT_LEVELS, components, total)
+        say(f"Wrote {written.rows:,} rows of {written.series:,} series to {output}.")
         return
     source.protect(output, report, beside=[holidays, future, checkpoint])
     check_outputs(output, report)
     panel = source.panel(country, holidays, exclude, future)
 
     from forecastnet.forecaster import checkpoint_for
-    from forecastnet.outlook import Outlook
-    from forecastnet.prediction.tables import checked_levels
-    from forecastnet.prediction.totals import check_total
+    from forecastnet.inference.forecast import Forecast
+    from forecastnet.inference.rows import checked_levels
+    from forecastnet.inference.totals import check_total
 
     model, levels = checkpoint_for(panel, checkpoint), checked_levels(level or flags.DEFAULT_LEVELS)
     check_total(total, panel.frequency)
-    outlook = Outlook.of(model, panel, horizon, levels, components or report is not None)
-    emit(outlook.rows(components, total), output)
+    result = Forecast.of(model, panel, horizon, levels, components or report is not None)
+    emit(result.rows(components, total), output)
     if report is not None:
         from forecastnet.report.forecast_page import write_forecast_report
 
-        write_forecast_report(report, source.name, outlook, checkpoint)
+        write_forecast_report(report, source.name, result, checkpoint)
         say(f"Wrote the report {report}.")

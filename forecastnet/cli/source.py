@@ -15,7 +15,7 @@ from forecastnet.paths import input_path, same_file
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from forecastnet.cluster.batch import Batch
+    from forecastnet.batch.job import Batch
     from forecastnet.data.panel import Panel
 
 
@@ -75,10 +75,10 @@ class Source:
         exclude: list[str] | None,
         future: Path | None = None,
     ) -> "Batch":
-        from forecastnet.cluster.batch import Batch
-        from forecastnet.cluster.destination import Destination
-        from forecastnet.cluster.screening import Extras
-        from forecastnet.cluster.workers import Workers
+        from forecastnet.batch.destination import Destination
+        from forecastnet.batch.job import Batch
+        from forecastnet.batch.screening import Extras
+        from forecastnet.batch.workers import Workers
         from forecastnet.io.options import ReadOptions
 
         if report is not None:
@@ -91,8 +91,8 @@ class Source:
         return {name: value for name, value in vars(self).items() if name != "files"}
 
     def _side_tables(self, holidays: Path | None, future: Path | None) -> tuple["DataFrame | None", "DataFrame | None"]:
-        from forecastnet.io.future import read_future
-        from forecastnet.io.holiday_list import read_holidays
+        from forecastnet.io.side_files.future import read_future
+        from forecastnet.io.side_files.holidays import read_holidays
 
         # Side files come from the same desk as the history, so they share its date and number style.
         style: dict[str, Any] = {"dayfirst": self.dayfirst}

@@ -43,7 +43,7 @@ def train(
     panel = source.panel(country, holidays, exclude)
 
     from forecastnet.checkpoint import write_checkpoint
-    from forecastnet.prediction.inputs import up_to
+    from forecastnet.inference.inputs import up_to
     from forecastnet.training.hardware import Hardware
     from forecastnet.training.scratch import discard_progress, train_panel
 

@@ -53,8 +53,8 @@ def tune(
     panel = source.panel(country, holidays, exclude)
 
     from forecastnet.evaluation.schedule import schedule
-    from forecastnet.evaluation.search import tune_panel
-    from forecastnet.prediction.inputs import up_to
+    from forecastnet.inference.inputs import up_to
+    from forecastnet.tuning.search import tune_panel
 
     panel = up_to(panel, until)
     plan = schedule(panel, start, None, horizon, None)

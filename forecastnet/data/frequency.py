@@ -1,5 +1,6 @@
-"""Months and days as whole numbers ("periods", counted from January 1970), and telling which a table holds."""
+"""Months, days and hours as whole numbers ("periods", counted from 1970), and all that differs between them."""
 
+from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
@@ -9,27 +10,48 @@ from forecastnet.errors import ForecastnetError
 CACHED_ROWS = 2**16  # so few that working on them takes no fresh memory
 
 
+@dataclass(frozen=True)
+class Traits:
+    """One column of the table of frequencies. Lengths are in periods."""
+
+    unit: str
+    dtype: str
+    season: int  # the cycle that seasonal naive repeats: the year, or the week
+    year: int  # rounded down
+    year_lag: int  # back to the like period a year earlier: the same month, or 52 weeks
+    default_horizon: int | None  # None runs to the end of the next calendar month
+    max_horizon: int
+    default_by: str  # the calendar period of totals and peaks
+    naive_context: int  # how far back seasonal naive looks to fill a gap
+    noise_span: int  # history behind the spread of a model that gives none
+    test_length: int  # of a backtest, by default
+    training_holdout: int  # the longest stretch that `train` holds out
+    tuning_holdout: int  # and that `finetune` does
+    holdout_horizon: int  # steps ahead on which a held-out stretch is scored
+    holdout_windows: int  # the most that `finetune` scores
+    trust_halfway: int  # held-out values that earn half the say in a recalibration
+
+
 class Frequency(StrEnum):
     MONTHLY = "monthly"
     DAILY = "daily"
+    HOURLY = "hourly"
+
+    @property
+    def traits(self) -> Traits:
+        return _TRAITS[self]
 
     @property
     def unit(self) -> str:
-        return "month" if self is Frequency.MONTHLY else "day"
+        return self.traits.unit
 
     @property
     def season(self) -> int:
-        """Periods in the shortest cycle that repeats: the year, or the week."""
-        return 12 if self is Frequency.MONTHLY else 7
+        return self.traits.season
 
     @property
     def year(self) -> int:
-        """Periods in a year, rounded down."""
-        return 12 if self is Frequency.MONTHLY else 365
-
-    @property
-    def _dtype(self) -> str:
-        return "datetime64[M]" if self is Frequency.MONTHLY else "datetime64[D]"
+        return self.traits.year
 
     def periods(self, days: np.ndarray) -> np.ndarray:
         """The period that holds each day (a `datetime64[D]` or a day number)."""
@@ -39,7 +61,7 @@ class Frequency(StrEnum):
             return numbers
         # NumPy's calendar cast is slow, so cast each distinct day once.
         first = numbers.min()
-        months = np.arange(first, numbers.max() + 1).astype("datetime64[D]").astype(self._dtype)
+        months = np.arange(first, numbers.max() + 1).astype("datetime64[D]").astype(self.traits.dtype)
         table, flat = months.astype(np.int64).astype(numbers.dtype), numbers.ravel()
         periods = np.empty_like(flat)
         for start in range(0, len(flat), CACHED_ROWS):
@@ -52,11 +74,38 @@ class Frequency(StrEnum):
 
     def first_days(self, periods: np.ndarray | int) -> np.ndarray:
         """The day number on which each period begins."""
-        return np.asarray(periods).astype(self._dtype).astype("datetime64[D]").astype(np.int64)
+        return np.asarray(periods).astype(self.traits.dtype).astype("datetime64[D]").astype(np.int64)
 
     def label(self, period: int | np.integer) -> str:
         """'2024-03' or '2024-03-17'."""
-        return str(np.asarray(period).astype(self._dtype))
+        return str(np.asarray(period).astype(self.traits.dtype))
+
+
+# fmt: off
+_TABLE = {
+    #                    monthly          daily            hourly
+    "unit":             ("month",         "day",           "hour"),
+    "dtype":            ("datetime64[M]", "datetime64[D]", "datetime64[h]"),
+    "season":           (12,              7,               168),
+    "year":             (12,              365,             8760),
+    "year_lag":         (12,              364,             8736),
+    "default_horizon":  (12,              None,            168),
+    "max_horizon":      (120,             731,             8784),
+    "default_by":       ("year",          "month",         "month"),
+    "naive_context":    (120,             730,             1344),
+    "noise_span":       (72,              427,             1344),
+    "test_length":      (36,              366,             8784),
+    "training_holdout": (60,              365,             8760),
+    "tuning_holdout":   (36,              365,             8760),
+    "holdout_horizon":  (24,              62,              168),
+    "holdout_windows":  (4000,            600,             200),
+    "trust_halfway":    (36,              240,             4000),
+}
+# fmt: on
+_TRAITS = {
+    frequency: Traits(**{name: row[column] for name, row in _TABLE.items()})  # type: ignore[arg-type]
+    for column, frequency in enumerate(Frequency)
+}
 
 
 def infer_frequency(steps: np.ndarray) -> Frequency:

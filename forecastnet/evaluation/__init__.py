@@ -1,1 +1,1 @@
-"""Backtests, scores, option search and data analysis."""
+"""Backtests, scores and metrics."""

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecastnet.checkpoint import Checkpoint
 from forecastnet.data.dates import Date
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
-from forecastnet.evaluation.entrants import Entrant, entrants
+from forecastnet.evaluation.model_specs import ModelSpec, model_specs
 from forecastnet.evaluation.schedule import Schedule, schedule
 from forecastnet.forecaster import CheckpointSource
-from forecastnet.models.registry import BASELINE, build_model
+from forecastnet.inference.ahead import check_horizon, note_calendar
+from forecastnet.inference.inputs import Exclude, History, Holidays, to_panel
+from forecastnet.inference.rows import Levels, backtest_rows, checked_levels, note_uncalibrated
+from forecastnet.inference.running import run_model
+from forecastnet.inference.selection import report_unusable, window_set
+from forecastnet.inference.trained import Checkpoint
+from forecastnet.models.registry import BASELINE, architecture_of, build_model
 from forecastnet.notes import Topic, collect_notes, muted_notes, note
-from forecastnet.prediction.ahead import check_horizon, note_calendar
-from forecastnet.prediction.inputs import Exclude, History, Holidays, to_panel
-from forecastnet.prediction.running import run_model
-from forecastnet.prediction.selection import report_unusable, window_set
-from forecastnet.prediction.tables import Levels, backtest_rows, checked_levels, note_uncalibrated
 from forecastnet.progress import track
 from forecastnet.training.finetuning import finetune_panel
 from forecastnet.training.provenance import last_date_seen
@@ -82,8 +82,8 @@ def backtest_models(
     refit: bool = False,
 ) -> pd.DataFrame:
     """The rows of every model in `sources`, one model after another."""
-    models = entrants(panel, sources, options, refit)
-    runs = [backtest_panel(panel, entrant, plan, levels, seed, finetune, refit) for entrant in models]
+    models = model_specs(panel, sources, options, refit)
+    runs = [backtest_panel(panel, spec, plan, levels, seed, finetune, refit) for spec in models]
     return pd.concat(runs, ignore_index=True)
 
 
@@ -92,14 +92,14 @@ def beside_baseline(rows: pd.DataFrame, panel: Panel, plan: Schedule, levels: li
     if (rows["model"] == BASELINE).any():
         return rows
     with muted_notes():
-        baseline = backtest_panel(panel, Entrant(BASELINE, BASELINE), plan, levels)
+        baseline = backtest_panel(panel, ModelSpec(BASELINE, BASELINE), plan, levels)
     shared = baseline.merge(rows[["unique_id", "cutoff"]].drop_duplicates())
     return pd.concat([rows, shared], ignore_index=True)
 
 
 def backtest_panel(
     panel: Panel,
-    entrant: Entrant,
+    spec: ModelSpec,
     plan: Schedule,
     levels: list[float],
     seed: int = 0,
@@ -108,8 +108,8 @@ def backtest_panel(
 ) -> pd.DataFrame:
     """One model's rows."""
     origins, steps = plan
-    base, name = entrant.checkpoint, entrant.name
-    options = dataclasses.asdict(base.model.options) if base else entrant.options
+    base, name = spec.checkpoint, spec.name
+    options = dataclasses.asdict(base.model.options) if base else spec.options
     design = base.model if base else build_model(name, options, panel.frequency)
     check_horizon(int(steps.max()), design, name)
     note_calendar(design, name, panel)
@@ -122,22 +122,24 @@ def backtest_panel(
     series, which = series[good], which[good]
     first = int(origins[which.min()])
     if first > origins[0]:
-        note(f"{entrant.label} starts at {panel.frequency.label(first)}: earlier origins have too little history.")
+        note(f"{spec.label} starts at {panel.frequency.label(first)}: earlier origins have too little history.")
 
     def trained_before(origin: int) -> Checkpoint:
         with muted_notes():
-            return train_panel(panel.before(origin), name, options, seed, calibrate=bool(levels) or finetune)
+            return train_panel(
+                panel.before(origin), architecture_of(design), options, seed, calibrate=bool(levels) or finetune
+            )
 
     def rows(checkpoint: Checkpoint, chosen: np.ndarray | slice) -> pd.DataFrame:
         horizons = steps[which[chosen]]
         windows = window_set(checkpoint.model, panel, series[chosen], origins[which[chosen]], int(horizons.max()))
         note_uncalibrated(checkpoint.calibration, levels)
-        paths = run_model(checkpoint.model, windows)
-        return backtest_rows(paths, horizons, checkpoint.calibration, levels, entrant.label)
+        arrays = run_model(checkpoint.model, windows)
+        return backtest_rows(arrays, horizons, checkpoint.calibration, levels, spec.label)
 
     if base is not None and not refit and last_date_seen(base.provenance) >= panel.frequency.label(first):
         note(
-            f"{entrant.label} was trained on data up to {last_date_seen(base.provenance)}, inside the tested "
+            f"{spec.label} was trained on data up to {last_date_seen(base.provenance)}, inside the tested "
             "period. If that data included these series, its scores here are too good.",
             Topic.SEEN,
         )
@@ -146,7 +148,7 @@ def backtest_panel(
         return rows(fixed, slice(None))
     runs = []
     indices = np.unique(which)
-    for index in track(indices, f"Backtesting {entrant.label}", len(indices)):
+    for index in track(indices, f"Backtesting {spec.label}", len(indices)):
         checkpoint = fixed or trained_before(int(origins[index]))
         if finetune:
             with muted_notes():

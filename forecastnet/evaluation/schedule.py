@@ -10,9 +10,6 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.notes import note
-from forecastnet.prediction.ahead import DEFAULT_MONTHS
-
-_DEFAULT_TEST_PERIODS = {Frequency.MONTHLY: 36, Frequency.DAILY: 366}
 
 
 class Schedule(NamedTuple):
@@ -34,12 +31,12 @@ def schedule(panel: Panel, start: Date | None, end: Date | None, h: int | None, 
     span = f"The history runs from {frequency.label(begins)} to {frequency.label(stop - 1)}"
     if end is not None:
         stop = min(stop, frequency.period_of(day_span(end, "end")[1]) + 1)
-    by_month = h is None and frequency is Frequency.DAILY
-    horizon = h or DEFAULT_MONTHS
+    by_month = h is None and frequency.traits.default_horizon is None
+    horizon = h or frequency.traits.default_horizon or 1
     if start is not None:
         first = frequency.period_of(day_span(start, "start")[0])
     else:
-        length = max(min(_DEFAULT_TEST_PERIODS[frequency], (stop - begins) // 3), 1)
+        length = max(min(frequency.traits.test_length, (stop - begins) // 3), 1)
         if by_month:
             last_whole, count = months.period_of(stop), max(length // 30, 1)
             first = int(months.first_days(last_whole - count))

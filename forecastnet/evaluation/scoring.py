@@ -12,8 +12,8 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.evaluation import measures
+from forecastnet.inference.inputs import History, to_panel
 from forecastnet.notes import listing, muted_notes
-from forecastnet.prediction.inputs import History, to_panel
 
 _UNNAMED_MODEL = "forecast"
 _DAYS_PER_MONTH = 365.25 / 12

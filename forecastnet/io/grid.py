@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.limits import check_shape
-from forecastnet.io.words import fold, unmarked
+from forecastnet.io.parsing.words import fold, unmarked
 from forecastnet.notes import listing
 
 PADDING = " \t\r\n\0\u00a0\u202f\u3000\u200b\ufeff"

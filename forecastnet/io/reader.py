@@ -14,17 +14,17 @@ import pandas as pd
 
 from forecastnet.data.frequency import Frequency
 from forecastnet.errors import ForecastnetError
-from forecastnet.io import checks
-from forecastnet.io.combine import days_to_months
-from forecastnet.io.hours import has_hours, hours_to_days
-from forecastnet.io.labels import merge_lookalikes, public_columns
+from forecastnet.io.layout.readings import Readings, demand_readings
+from forecastnet.io.layout.sheets import read_sheets
+from forecastnet.io.layout.tidy import read_tidy, read_tidy_path
 from forecastnet.io.options import ReadOptions
-from forecastnet.io.readings import Readings, demand_readings
-from forecastnet.io.sheets import read_sheets
-from forecastnet.io.sorting import sort_rows
-from forecastnet.io.sources import open_source
-from forecastnet.io.tidy import read_tidy, read_tidy_path
-from forecastnet.io.zones import local_days
+from forecastnet.io.parsing.labels import merge_lookalikes, public_columns
+from forecastnet.io.resampling import checks
+from forecastnet.io.resampling.combine import days_to_months
+from forecastnet.io.resampling.sorting import sort_rows
+from forecastnet.io.resampling.subdaily import has_hours, hours_to_days
+from forecastnet.io.resampling.zones import local_days
+from forecastnet.io.sources.loading import open_source
 from forecastnet.notes import Topic, collect_notes, listing, note
 from forecastnet.progress import track
 

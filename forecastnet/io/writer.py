@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from forecastnet.atomic import atomic_path, check_writable
 from forecastnet.errors import ForecastnetError
-from forecastnet.io.labels import defuse
+from forecastnet.io.parsing.labels import defuse
 
 _BATCH_ROWS = 200_000
 _SHEET_ROWS = 1_048_575  # Excel's limit, less the header

@@ -1,1 +1,1 @@
-"""The forecasting methods, one per file."""
+"""The forecasting methods, and what they share."""

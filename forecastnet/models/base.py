@@ -1,10 +1,12 @@
 """What every model offers: a forecast from windows, training examples, and a plan for fitting them."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Any, ClassVar, Literal
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 
@@ -14,6 +16,8 @@ from forecastnet.data.windows import Windows
 Examples = dict[str, Tensor]  # each [example, ...]
 
 COMPONENTS = ("trend", "season", "calendar", "weather", "correction")
+QUANTILES = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)  # that the pretrained networks give
+QUANTILE_KNOTS = (0.5, 1.0, 1.667)  # the upper three as log-odds, over those of 0.9
 
 
 @contextmanager
@@ -27,20 +31,42 @@ def usual_precision() -> Iterator[None]:
         torch.set_default_dtype(callers)
 
 
+class Oddity(Enum):
+    """What a model can find in a history that the user should hear of."""
+
+    CHANGE = auto()  # the level moved lately, and may or may not stay
+    CLOSURE = auto()  # demand has been near zero up to the origin
+    STUCK = auto()  # a run of one repeated value was taken as a gap
+    CATCH_UP = auto()  # a late reading was spread over the empty periods before it
+    SET_ASIDE = auto()  # recent zeros or spikes were taken as gaps
+    UNSEEN = auto()  # the horizon reaches a time of year that the history never shows
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One kind of oddity in some windows of a batch. Each array is [finding]."""
+
+    oddity: Oddity
+    window: np.ndarray
+    period: np.ndarray  # where it begins
+    size: np.ndarray  # of a change, its share of the earlier level; otherwise a number of periods
+
+
 @dataclass(frozen=True)
 class Prediction:
-    """Each tensor is [batch, horizon], float64, in the series' own unit."""
+    """Each tensor is [batch, horizon] unless noted, float64, in the series' own unit."""
 
     point: Tensor
     components: Callable[[], dict[str, Tensor]] = dict  # made on request; named as in COMPONENTS, summing to `point`
-    # The model's own sense of how far demand may fall below and rise above `point`. Calibration turns
-    # these into intervals; a model that gives none gets the window's noise level for both.
+    # [knot, batch, horizon] distances from `point` down and up to the model's own quantiles; see `Model.knots`.
+    # Calibration turns these into intervals. A model that gives none gets the window's noise level for both.
     below: Tensor | None = None
     above: Tensor | None = None
+    findings: Sequence[Finding] = ()
 
 
 @dataclass(frozen=True)
-class Plan:
+class TrainingConfig:
     """How a model is fitted.
 
     `method` names the model's method that training calls: `solve` once, `residuals` in the closure of
@@ -62,10 +88,11 @@ class Model(nn.Module):
 
     options_type: ClassVar[type]  # a frozen dataclass whose fields all have defaults
     frequencies: ClassVar[tuple[Frequency, ...]] = (Frequency.MONTHLY,)
-    pretrained: ClassVar[bool] = False  # a checkpoint of this name ships with the package
     uses_calendar: ClassVar[bool] = False
     uses_temperature: ClassVar[bool] = False
     thread_safe: ClassVar[bool] = False  # `forward` may run on several batches at once
+    # The scores of the rows of `Prediction.below` and `above`. Demand is linear in the score between and past them.
+    knots: ClassVar[tuple[float, ...]] = (1.0,)
     search_space: ClassVar[dict[str, tuple[Any, ...]]] = {}  # the values that `tune` tries
 
     context_length: int | None  # periods in a window; None for all the history
@@ -77,14 +104,14 @@ class Model(nn.Module):
         super().__init__()
         self.options = options
         self.frequency = frequency
-        self.max_horizon = 120 if frequency is Frequency.MONTHLY else 731
+        self.max_horizon = frequency.traits.max_horizon
 
     def forward(self, windows: Windows) -> Prediction:
         raise NotImplementedError
 
-    def plan(self, tuning: bool) -> Plan:
+    def training_config(self, tuning: bool) -> TrainingConfig:
         """How to train from scratch or, if `tuning`, to adapt the present weights."""
-        return Plan("nothing")
+        return TrainingConfig("nothing")
 
     def examples(self, windows: Windows, future_target: Tensor) -> Examples:
         """Detrend windows as `forward` does, and scale `future_target` ([batch, horizon], NaN in gaps) alike."""

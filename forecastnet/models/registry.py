@@ -14,30 +14,43 @@ from forecastnet.models.base import Model, usual_precision
 from forecastnet.models.options import parse_options, suggestion
 
 # Imported on first use, so a forecast loads only its own model.
-MODELS = {
-    "monthly": "monthly.Monthly",
-    "daily": "daily.Daily",
-    "hybrid": "hybrid.Hybrid",
-    "two-rbf": "two_rbf.TwoRbf",
-    "rbf": "rbf.Rbf",
-    "ratio-mlp": "ratio_mlp.RatioMlp",
-    "quickprop": "quickprop.QuickpropNetwork",
-    "seasonal-naive": "seasonal_naive.SeasonalNaive",
-    "sarima": "sarima.Sarima",
+ARCHITECTURES = {
+    "monthly-1": "format1.monthly.Monthly",
+    "daily-1": "format1.daily.Daily",
+    "hybrid": "papers.hybrid.Hybrid",
+    "two-rbf": "papers.two_rbf.TwoRbf",
+    "rbf": "papers.rbf.Rbf",
+    "ratio-mlp": "papers.ratio_mlp.RatioMlp",
+    "quickprop": "papers.quickprop.QuickpropNetwork",
+    "seasonal-naive": "baselines.seasonal_naive.SeasonalNaive",
+    "sarima": "baselines.sarima.Sarima",
 }
+_NEWEST = {"monthly": "monthly-1", "daily": "daily-1"}  # the architecture that each frequency's name stands for
+SHIPPED = (*_NEWEST, "monthly-1", "daily-1")  # each has a checkpoint in the package
+MODELS = (*_NEWEST, *(name for name in ARCHITECTURES if name in SHIPPED or name not in _NEWEST.values()))
 BASELINE = "seasonal-naive"
 
 _seeding = threading.Lock()  # torch's default generator is shared by all threads
 
 
-@usual_precision()
-def model_type(name: str) -> type[Model]:
-    if not isinstance(name, str) or name not in MODELS:
+def check_name(name: str) -> None:
+    if not isinstance(name, str) or name not in (*MODELS, *ARCHITECTURES):
         raise ForecastnetError(
             f"Unknown model '{name}'.{suggestion(str(name), MODELS)} The models are {', '.join(MODELS)}."
         )
-    module, attribute = MODELS[name].split(".")
+
+
+@usual_precision()
+def model_type(name: str) -> type[Model]:
+    """The class behind the name of a model or of an architecture."""
+    check_name(name)
+    module, _, attribute = ARCHITECTURES[_NEWEST.get(name, name)].rpartition(".")
     return getattr(import_module(f"forecastnet.models.{module}"), attribute)
+
+
+def architecture_of(model: Model) -> str:
+    place = f"{type(model).__module__.removeprefix('forecastnet.models.')}.{type(model).__name__}"
+    return {known: name for name, known in ARCHITECTURES.items()}[place]
 
 
 @usual_precision()
@@ -54,7 +67,8 @@ def build_model(name: str, options: Mapping[str, Any], frequency: Frequency, see
 
 def check_frequency(name: str, accepted: tuple[Frequency, ...], given: Frequency) -> None:
     if given not in accepted:
-        remedy = "Sum it to months with --freq monthly, or use" if given is Frequency.DAILY else "Use"
+        finer = given.traits.year > accepted[0].traits.year
+        remedy = f"Sum it to {accepted[0].unit}s with --freq {accepted[0]}, or use" if finer else "Use"
         raise ForecastnetError(
             f"This {name} model is for {accepted[0]} data, and the history is {given}. {remedy} the model '{given}'."
         )

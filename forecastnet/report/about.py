@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from forecastnet.checkpoint import Checkpoint
+from forecastnet.inference.trained import Checkpoint
 
 
 def describe_checkpoint(checkpoint: Checkpoint, source: str | os.PathLike[str] | None) -> list[str]:

@@ -5,11 +5,11 @@ import os
 import numpy as np
 import pandas as pd
 
+from forecastnet.analysis.quality import Inspection, daily_calendars, inspect_series
+from forecastnet.analysis.summary import Analysis
+from forecastnet.analysis.trends import SPLINE
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
-from forecastnet.evaluation.analysis import Analysis
-from forecastnet.evaluation.quality import Inspection, daily_calendars, inspect_series
-from forecastnet.evaluation.trends import SPLINE
 from forecastnet.notes import counted, muted_notes
 from forecastnet.progress import track
 from forecastnet.report import charts, wording

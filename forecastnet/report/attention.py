@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forecastnet.analysis.quality import Inspection
 from forecastnet.data.panel import Panel
-from forecastnet.evaluation.quality import Inspection
+from forecastnet.inference.rows import bound_names
 from forecastnet.notes import counted
-from forecastnet.prediction.tables import bound_names
 from forecastnet.report import wording
 from forecastnet.report.headline import Totals
 from forecastnet.report.track_record import TrackRecord

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from forecastnet.analysis.quality import daily_calendars, holiday_names
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.data.rows import periods_of
-from forecastnet.evaluation.quality import daily_calendars, holiday_names
 from forecastnet.evaluation.scoring import score
 from forecastnet.models.registry import BASELINE
 from forecastnet.notes import Topic, counted, muted_notes, notes_so_far

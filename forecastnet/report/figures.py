@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from forecastnet.analysis.quality import daily_calendars, holiday_names
 from forecastnet.data.calendars import Calendars
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.data.rows import DEFAULT_ID, day_numbers, periods_of
 from forecastnet.errors import ForecastnetError
-from forecastnet.evaluation.quality import daily_calendars, holiday_names
 from forecastnet.evaluation.scoring import interval_levels
+from forecastnet.inference.inputs import History, Holidays, to_panel
 from forecastnet.notes import listing, note
-from forecastnet.prediction.inputs import History, Holidays, to_panel
 from forecastnet.report import charts
 from forecastnet.report.charts import Figure
 from forecastnet.report.wording import plain_label

@@ -6,14 +6,14 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from forecastnet.analysis.quality import daily_calendars, inspect_series
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
-from forecastnet.evaluation.quality import daily_calendars, inspect_series
+from forecastnet.inference.forecast import Forecast
+from forecastnet.inference.rows import bound_names
 from forecastnet.models.base import COMPONENTS
 from forecastnet.notes import counted, muted_notes
-from forecastnet.outlook import Outlook
-from forecastnet.prediction.tables import bound_names
 from forecastnet.progress import track
 from forecastnet.report import wording
 from forecastnet.report.about import describe_checkpoint
@@ -37,20 +37,20 @@ _PART_MEANINGS = {
 
 
 def write_forecast_report(
-    path: str | os.PathLike[str], title: str, outlook: Outlook, source: str | os.PathLike[str] | None
+    path: str | os.PathLike[str], title: str, forecast: Forecast, source: str | os.PathLike[str] | None
 ) -> None:
-    """`outlook` has components. `source` is where its checkpoint came from; None for the shipped one."""
-    checkpoint, windows, levels = outlook.checkpoint, outlook.paths.windows, outlook.levels
-    panel, totals = windows.panel, headline_totals(outlook)
+    """`forecast` has components. `source` is where its checkpoint came from; None for the shipped one."""
+    checkpoint, windows, levels = forecast.checkpoint, forecast.arrays.windows, forecast.levels
+    panel, totals = windows.panel, headline_totals(forecast)
     compared = totals[1]  # the next year or, if shorter, the horizon
-    signs, forecast = Signs.of(panel, windows.series, compared, levels), np.flatnonzero(outlook.wanted.any(1))
-    shown = forecast[np.argsort(-signs.concern()[forecast], kind="stable")[:MAX_SERIES]]
+    signs, with_rows = Signs.of(panel, windows.series, compared, levels), np.flatnonzero(forecast.wanted.any(1))
+    shown = with_rows[np.argsort(-signs.concern()[with_rows], kind="stable")[:MAX_SERIES]]
     series = windows.series[shown]
     with muted_notes():
         calendars = daily_calendars(panel, series, windows.horizon)
     records = track_records(checkpoint, panel, series, windows.horizon, levels)
-    rows = by_series(outlook.rows(components=True), panel.ids[series])
-    months = by_series(_month_totals(outlook), panel.ids[series])
+    rows = by_series(forecast.rows(components=True), panel.ids[series])
+    months = by_series(_month_totals(forecast), panel.ids[series])
 
     views, why = [], []
     for window, index, record in track(zip(shown, series, records, strict=True), "Writing the report", len(shown)):
@@ -73,18 +73,18 @@ def write_forecast_report(
     order = np.argsort([-len(texts) for texts in why], kind="stable")
     names = list(panel.ids[series[order]])
     overview = []
-    if len(forecast) > 1:
+    if len(with_rows) > 1:
         table = _ranking(names, shown[order], compared, levels, [records[i] for i in order], [why[i] for i in order])
-        overview = _overview(panel, len(forecast), records, why, table)
+        overview = _overview(panel, len(with_rows), records, why, table)
     by_name = {name: views[position] for name, position in zip(names, order, strict=True)}
     about = describe_checkpoint(checkpoint, source)
     write_page(path, Page("Demand forecast", title, describe_history(panel), overview, by_name, about))
 
 
-def _month_totals(outlook: Outlook) -> pd.DataFrame:
-    if outlook.checkpoint.model.frequency is Frequency.DAILY:
+def _month_totals(forecast: Forecast) -> pd.DataFrame:
+    if forecast.checkpoint.model.frequency is Frequency.DAILY:
         with muted_notes(), suppress(ForecastnetError):  # raised when no month is whole
-            return outlook.rows(total=True)
+            return forecast.rows(total=True)
     return pd.DataFrame(columns=["unique_id"])
 
 

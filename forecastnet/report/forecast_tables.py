@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from forecastnet.analysis.quality import holiday_names
 from forecastnet.data.calendars import Calendars
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.data.rows import periods_of
-from forecastnet.evaluation.quality import holiday_names
-from forecastnet.prediction.tables import bound_names
+from forecastnet.inference.rows import bound_names
 from forecastnet.report import wording
 from forecastnet.report.blocks import Block, Table, Text
 

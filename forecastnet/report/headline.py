@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.data.frequency import Frequency
-from forecastnet.outlook import Outlook
-from forecastnet.prediction.tables import bound_names
-from forecastnet.prediction.totals import summed
+from forecastnet.inference.forecast import Forecast
+from forecastnet.inference.rows import bound_names
+from forecastnet.inference.totals import summed
 from forecastnet.report import wording
 from forecastnet.report.blocks import Card
 
@@ -41,10 +41,10 @@ class Totals:
         return Card(_label(first, length, frequency), wording.number(total, decimals), details)
 
 
-def headline_totals(outlook: Outlook) -> list[Totals]:
+def headline_totals(forecast: Forecast) -> list[Totals]:
     """The next whole calendar month, the next year if the horizon is longer, and the whole horizon."""
-    windows, months = outlook.paths.windows, Frequency.MONTHLY
-    frequency, origin, steps = windows.panel.frequency, windows.origin, outlook.wanted.sum(1)
+    windows, months = forecast.arrays.windows, Frequency.MONTHLY
+    frequency, origin, steps = windows.panel.frequency, windows.origin, forecast.wanted.sum(1)
     if frequency is months:
         stretches = [(origin, origin + 1)]
     else:
@@ -58,7 +58,7 @@ def headline_totals(outlook: Outlook) -> list[Totals]:
     for first, stop in stretches:
         stop = np.where(stop <= origin + steps, stop, first)
         included = (first[:, None] <= periods) & (periods < stop[:, None])
-        sums = summed(outlook.paths, included, outlook.checkpoint.calibration, outlook.levels)
+        sums = summed(forecast.arrays, included, forecast.checkpoint.calibration, forecast.levels)
         then, then_stop = _years_on(first, -1, frequency), _years_on(stop, -1, frequency)
         width = max(int((then_stop - then).max()), 1)
         inside = np.arange(width) < (then_stop - then)[:, None]

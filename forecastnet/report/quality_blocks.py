@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from forecastnet.analysis.quality import Inspection
 from forecastnet.data.frequency import Frequency
-from forecastnet.evaluation.quality import Inspection
 from forecastnet.notes import counted, listing
 from forecastnet.report import wording
 from forecastnet.report.blocks import Block, Bullets, Text

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecastnet.checkpoint import Checkpoint
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.data.rows import periods_of
 from forecastnet.errors import ForecastnetError
 from forecastnet.evaluation.scoring import score
+from forecastnet.inference.holdout import held_out_start
+from forecastnet.inference.rows import backtest_rows
+from forecastnet.inference.running import run_model
+from forecastnet.inference.selection import usable, window_set
+from forecastnet.inference.trained import Checkpoint
 from forecastnet.models.registry import BASELINE, build_model
 from forecastnet.notes import counted, muted_notes
-from forecastnet.prediction.holdout import held_out_start
-from forecastnet.prediction.running import run_model
-from forecastnet.prediction.selection import usable, window_set
-from forecastnet.prediction.tables import backtest_rows
 from forecastnet.report import score_blocks, wording
 from forecastnet.report.blocks import Block, Card, Section, Text
 from forecastnet.training.provenance import last_date_seen
@@ -97,7 +97,11 @@ def track_records(
     rows = _recent_rows(checkpoint, panel, series, horizon, levels)
     names = panel.ids[series]
     own_rows, own_scores = (score_blocks.by_series(frame, names) for frame in (rows, score(rows, "unique_id")))
-    seen = last_date_seen(checkpoint.provenance) if checkpoint.model.plan(tuning=False).method != "nothing" else ""
+    seen = (
+        last_date_seen(checkpoint.provenance)
+        if checkpoint.model.training_config(tuning=False).method != "nothing"
+        else ""
+    )
     return [TrackRecord(own_rows[name], own_scores[name], panel.frequency, seen) for name in names]
 
 
@@ -118,11 +122,11 @@ def _recent_rows(
         return empty
     runs = []
     with muted_notes():
-        for name, entrant in {BASELINE: build_model(BASELINE, {}, panel.frequency), checkpoint.name: model}.items():
-            paths = run_model(entrant, window_set(entrant, panel, owner[fits], origin[fits], horizon))
-            own_levels = levels if entrant is model else []
+        for name, candidate in {BASELINE: build_model(BASELINE, {}, panel.frequency), checkpoint.name: model}.items():
+            arrays = run_model(candidate, window_set(candidate, panel, owner[fits], origin[fits], horizon))
+            own_levels = levels if candidate is model else []
             try:
-                runs.append(backtest_rows(paths, (stop - origin)[fits], checkpoint.calibration, own_levels, name))
+                runs.append(backtest_rows(arrays, (stop - origin)[fits], checkpoint.calibration, own_levels, name))
             except ForecastnetError:  # no finite forecast of the past is no reason to withhold the page
                 return empty
     if len(runs) == 2:

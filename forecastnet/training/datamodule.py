@@ -9,14 +9,14 @@ from lightning.pytorch import LightningDataModule
 
 from forecastnet.data.panel import Panel
 from forecastnet.data.windows import WindowSet
-from forecastnet.models.base import Examples, Model, Plan
-from forecastnet.prediction.selection import origins_between, sample_pairs, usable, window_set
+from forecastnet.inference.selection import origins_between, sample_pairs, usable, window_set
+from forecastnet.models.base import Examples, Model, TrainingConfig
 from forecastnet.progress import track
 
 STEPS_PER_EPOCH = 50  # an epoch is only the unit in which an interrupted run resumes
 
 
-def training_windows(model: Model, plan: Plan, panel: Panel, seed: int) -> WindowSet | None:
+def training_windows(model: Model, plan: TrainingConfig, panel: Panel, seed: int) -> WindowSet | None:
     """Windows with a value to learn from after their origin; None if there are none."""
     if plan.horizon == 0:
         series, origin = np.arange(len(panel)), panel.end
@@ -31,7 +31,7 @@ def training_windows(model: Model, plan: Plan, panel: Panel, seed: int) -> Windo
 class DemandDataModule(LightningDataModule):
     """Turns windows into the model's examples once, then serves seeded batches of them."""
 
-    def __init__(self, model: Model, plan: Plan, windows: Sequence[WindowSet], seed: int) -> None:
+    def __init__(self, model: Model, plan: TrainingConfig, windows: Sequence[WindowSet], seed: int) -> None:
         super().__init__()
         self.batch_size = plan.batch_size
         self.seed = seed

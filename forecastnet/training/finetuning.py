@@ -7,26 +7,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from forecastnet.checkpoint import Checkpoint
 from forecastnet.data.dates import Date
-from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.forecaster import CheckpointSource, Forecaster, checkpoint_for
+from forecastnet.inference.arrays import ForecastArrays
+from forecastnet.inference.calibration import Calibration, values_needed
+from forecastnet.inference.holdout import held_out_start, held_out_windows
+from forecastnet.inference.inputs import Exclude, History, Holidays, to_panel, up_to
+from forecastnet.inference.rows import backtest_rows
+from forecastnet.inference.running import run_model
+from forecastnet.inference.selection import report_unusable, window_set
+from forecastnet.inference.trained import Checkpoint
 from forecastnet.models.base import Model
 from forecastnet.models.registry import BASELINE, build_model, check_seed
 from forecastnet.notes import counted, muted_notes, note
-from forecastnet.prediction.calibration import Calibration, values_needed
-from forecastnet.prediction.holdout import held_out_start, held_out_windows
-from forecastnet.prediction.inputs import Exclude, History, Holidays, to_panel, up_to
-from forecastnet.prediction.running import Paths, run_model
-from forecastnet.prediction.selection import report_unusable, window_set
-from forecastnet.prediction.tables import backtest_rows
 from forecastnet.training.hardware import Hardware
 from forecastnet.training.provenance import describe_run
 
-_HELD_OUT_PERIODS = {Frequency.MONTHLY: 36, Frequency.DAILY: 365}
-_MAX_HELD_OUT_WINDOWS = {Frequency.MONTHLY: 4000, Frequency.DAILY: 600}
 _MAX_STEPS = 1_000_000
 
 
@@ -74,8 +72,8 @@ def finetune_panel(
     if steps is not None and not (isinstance(steps, numbers.Integral) and 0 <= steps <= _MAX_STEPS):
         raise ForecastnetError(f"steps must be a whole number from 0 to {_MAX_STEPS:,}, not {steps}.")
     report_unusable(base.model, base.name, panel, np.arange(len(panel)), panel.end)
-    start = held_out_start(base.model, panel, _HELD_OUT_PERIODS[panel.frequency])
-    windows = held_out_windows(base.model, panel, start, _MAX_HELD_OUT_WINDOWS[panel.frequency])
+    start = held_out_start(base.model, panel, panel.frequency.traits.tuning_holdout)
+    windows = held_out_windows(base.model, panel, start, panel.frequency.traits.holdout_windows)
     if windows is None:
         raise ForecastnetError(
             f"Too short: fine-tuning needs more than {counted(base.model.min_history, panel.frequency.unit)}, "
@@ -83,7 +81,7 @@ def finetune_panel(
         )
 
     def tuned_on(data: Panel) -> Model:
-        model, plan = copy.deepcopy(base.model), base.model.plan(tuning=True)
+        model, plan = copy.deepcopy(base.model), base.model.training_config(tuning=True)
         if plan.method != "nothing" and steps != 0:
             from forecastnet.training.fitting import fit_panel  # Lightning takes seconds to import
 
@@ -92,17 +90,19 @@ def finetune_panel(
 
     with muted_notes():
         naive = build_model(BASELINE, {}, panel.frequency)
-        paths = {
+        arrays = {
             "base": run_model(base.model, windows),
             "tuned": run_model(tuned_on(panel.before(start)), windows),
             BASELINE: run_model(naive, window_set(naive, panel, windows.series, windows.origin, windows.horizon)),
         }
-        errors = {name: _relative_error(path) for name, path in paths.items()}
+        errors = {name: _relative_error(path) for name, path in arrays.items()}
         helped = errors["tuned"] < errors["base"]
         model = tuned_on(panel) if helped else copy.deepcopy(base.model)
-        calibration = base.calibration if steps == 0 else base.calibration.refit([paths["tuned" if helped else "base"]])
+        calibration = (
+            base.calibration if steps == 0 else base.calibration.refit([arrays["tuned" if helped else "base"]])
+        )
         every_step = np.full(len(windows), windows.horizon)
-        rows = [backtest_rows(path, every_step, Calibration.assumed(), [], name) for name, path in paths.items()]
+        rows = [backtest_rows(path, every_step, Calibration.assumed(), [], name) for name, path in arrays.items()]
 
     if not helped:
         note("Fine-tuning did not help on the held-out stretch, so the base weights are kept.")
@@ -121,11 +121,11 @@ def finetune_panel(
     return Tuning(Checkpoint(base.name, model, calibration, provenance), pd.concat(rows, ignore_index=True), helped)
 
 
-def _relative_error(paths: Paths) -> float:
+def _relative_error(arrays: ForecastArrays) -> float:
     """Each series' absolute error in percent of its demand, averaged: like MAPE, but safe near zero."""
-    actual = paths.windows.future_target()
+    actual = arrays.windows.future_target()
     error, size = (
-        np.bincount(paths.windows.series, np.abs(values).sum(1, where=~np.isnan(actual)))
-        for values in (actual - paths.point, actual)
+        np.bincount(arrays.windows.series, np.abs(values).sum(1, where=~np.isnan(actual)))
+        for values in (actual - arrays.point, actual)
     )
     return float(100 * np.mean(error[size > 0] / size[size > 0])) if size.any() else 0.0

@@ -16,7 +16,7 @@ from lightning.pytorch.utilities.exceptions import MisconfigurationException
 from forecastnet.data.panel import Panel
 from forecastnet.data.windows import WindowSet
 from forecastnet.errors import ForecastnetError
-from forecastnet.models.base import Model, Plan, usual_precision
+from forecastnet.models.base import Model, TrainingConfig, usual_precision
 from forecastnet.notes import note
 from forecastnet.progress import progress_bar
 from forecastnet.training.datamodule import DemandDataModule, training_windows
@@ -32,7 +32,7 @@ _NO_EXTRAS: dict[str, Any] = dict.fromkeys(
 
 
 def fit_panel(
-    model: Model, plan: Plan, panel: Panel, seed: int, hardware: Hardware, progress_file: Path | None = None
+    model: Model, plan: TrainingConfig, panel: Panel, seed: int, hardware: Hardware, progress_file: Path | None = None
 ) -> bool:
     """`fit` on the sliding windows of one panel."""
     windows = training_windows(model, plan, panel, seed)
@@ -42,7 +42,7 @@ def fit_panel(
 @usual_precision()
 def fit(
     model: Model,
-    plan: Plan,
+    plan: TrainingConfig,
     windows: Sequence[WindowSet],
     seed: int,
     hardware: Hardware,
@@ -68,7 +68,7 @@ def fit(
     return True
 
 
-def _placed(plan: Plan, hardware: Hardware) -> tuple[Hardware, int]:
+def _placed(plan: TrainingConfig, hardware: Hardware) -> tuple[Hardware, int]:
     """The hardware that the plan will use, as Lightning understands it, and the number of processes."""
     if hardware.strategy in _DDP_NAMES:
         hardware = replace(hardware, strategy="auto")

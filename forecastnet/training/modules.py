@@ -8,13 +8,13 @@ import torch
 from lightning.pytorch import LightningModule
 from torch import Tensor
 
-from forecastnet.models.base import Examples, Model, Plan
+from forecastnet.models.base import Examples, Model, TrainingConfig
 
 _WARM_UP_SHARE = 0.05
 
 
 class Fit(LightningModule):
-    def __init__(self, model: Model, plan: Plan) -> None:
+    def __init__(self, model: Model, plan: TrainingConfig) -> None:
         super().__init__()
         self.model = model
         self.plan = plan
@@ -32,7 +32,7 @@ class Fit(LightningModule):
 class ClosedFormFit(Fit):
     """One step, in which the model solves for its weights."""
 
-    def __init__(self, model: Model, plan: Plan) -> None:
+    def __init__(self, model: Model, plan: TrainingConfig) -> None:
         super().__init__(model, plan)
         self.automatic_optimization = False
 
@@ -44,7 +44,7 @@ class ClosedFormFit(Fit):
 class LeastSquaresFit(Fit):
     """Steps of an optimizer whose closure returns residuals, until the goal is met or the error stops falling."""
 
-    def __init__(self, model: Model, plan: Plan) -> None:
+    def __init__(self, model: Model, plan: TrainingConfig) -> None:
         super().__init__(model, plan)
         self.automatic_optimization = False
         self.last_error = math.inf

@@ -7,24 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from forecastnet.checkpoint import Checkpoint
 from forecastnet.data.dates import Date
-from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.forecaster import Forecaster
+from forecastnet.inference.calibration import Calibration
+from forecastnet.inference.holdout import held_out_start, held_out_windows
+from forecastnet.inference.inputs import Exclude, History, Holidays, to_panel, up_to
+from forecastnet.inference.running import run_model
+from forecastnet.inference.selection import report_unusable
+from forecastnet.inference.trained import Checkpoint
 from forecastnet.models.base import Model
 from forecastnet.models.registry import build_model
 from forecastnet.notes import counted, muted_notes
-from forecastnet.prediction.calibration import Calibration
-from forecastnet.prediction.holdout import held_out_start, held_out_windows
-from forecastnet.prediction.inputs import Exclude, History, Holidays, to_panel, up_to
-from forecastnet.prediction.running import run_model
-from forecastnet.prediction.selection import report_unusable
 from forecastnet.training.hardware import Hardware
 from forecastnet.training.provenance import describe_run
 
-_HELD_OUT_PERIODS = {Frequency.MONTHLY: 60, Frequency.DAILY: 365}
 _MAX_HELD_OUT_WINDOWS = 4000
 
 
@@ -79,7 +77,7 @@ def train_panel(
     report_unusable(model, name, panel, np.arange(len(panel)), panel.end)
 
     def fitted(model: Model, data: Panel, stage: str) -> bool:
-        plan = model.plan(tuning=False)
+        plan = model.training_config(tuning=False)
         if plan.method == "nothing":
             return True
         from forecastnet.training.fitting import fit_panel  # Lightning takes seconds to import
@@ -91,7 +89,7 @@ def train_panel(
     if calibrate:
         with muted_notes():
             trial = build_model(name, options, panel.frequency, seed)
-            start = held_out_start(trial, panel, _HELD_OUT_PERIODS[panel.frequency])
+            start = held_out_start(trial, panel, panel.frequency.traits.training_holdout)
             held_out = held_out_windows(trial, panel, start, _MAX_HELD_OUT_WINDOWS)
             if held_out is not None and fitted(trial, panel.before(start), "held-out"):
                 calibration = Calibration.fit([run_model(trial, held_out)])

@@ -11,7 +11,7 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.data.windows import WindowSet
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
-from forecastnet.models.base import Model, Plan
+from forecastnet.models.base import Model, TrainingConfig
 from forecastnet.training.datamodule import training_windows
 from pretraining.recipes import Recipe
 from pretraining.series import Series, join_series, split_panel
@@ -32,7 +32,7 @@ def open_data(recipe: Recipe, folder: Path, until: str) -> dict[str, list[Series
 
 
 def sampled_windows(model: Model, many: list[Series], count: int, seed: int) -> WindowSet | None:
-    plan = Plan("loss", horizon=model.max_horizon, max_examples=count)
+    plan = TrainingConfig("loss", horizon=model.max_horizon, max_examples=count)
     return training_windows(model, plan, join_series(many, model.frequency), seed) if many and count else None
 
 

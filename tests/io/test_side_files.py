@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from forecastnet.errors import ForecastnetError
-from forecastnet.io.future import read_future
-from forecastnet.io.holiday_list import read_holidays
+from forecastnet.io.side_files.future import read_future
+from forecastnet.io.side_files.holidays import read_holidays
 
 SHUTDOWN = ["2024-08-13", "2024-08-14", "2024-08-15"]
 

@@ -12,8 +12,9 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from forecastnet.errors import ForecastnetError
-from forecastnet.io import delimited, limits
+from forecastnet.io import limits
 from forecastnet.io.reader import read
+from forecastnet.io.sources import delimited
 
 
 def zipped(*members):

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 from forecastnet.errors import ForecastnetError
-from forecastnet.io import reader, tidy
+from forecastnet.io import reader
+from forecastnet.io.layout import tidy
 from forecastnet.io.reader import read
 
 

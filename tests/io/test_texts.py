@@ -6,8 +6,8 @@ import pyarrow as pa
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from forecastnet.io.labels import labels
-from forecastnet.io.texts import Texts
+from forecastnet.io.parsing.labels import labels
+from forecastnet.io.parsing.text_codes import Texts
 
 NAMES = st.sampled_from([*"abcdefg", None])
 

@@ -11,9 +11,9 @@ from scipy.interpolate import make_smoothing_spline
 import forecastnet as fn
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.windows import Windows
+from forecastnet.models.papers.recursive import filled_history
+from forecastnet.models.papers.trend import TrendOptions, trailing_trend
 from forecastnet.models.registry import build_model
-from forecastnet.models.stepwise import filled_history
-from forecastnet.models.trend import TrendOptions, trailing_trend
 
 NETWORKS = ["hybrid", "two-rbf", "rbf", "ratio-mlp"]
 SEASON = np.array([9, 2, 4, -3, -5, 0, 6, -7, -2, -4, -3, 3]) * 5.0

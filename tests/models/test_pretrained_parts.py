@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.ndimage import median_filter
 
-from forecastnet.models.pretrained.days import local_mean
-from forecastnet.models.pretrained.network import Corrector, Inputs
-from forecastnet.models.pretrained.robust import autocorrelations, ridge, ridge_by_column, running_median, upper_median
+from forecastnet.models.daily.decomposition import local_mean
+from forecastnet.models.format1.network import Corrector, Inputs
+from forecastnet.models.robust import autocorrelations, ridge, ridge_by_column, running_median, upper_median
 
 random = np.random.default_rng(0)
 
@@ -91,5 +91,5 @@ def test_the_ensemble_and_its_mean_equal_plain_networks():
     inputs = Inputs(*map(torch.tensor, (summary, cues, levels, others)))
     correction, spreads = network(inputs)
     np.testing.assert_allclose(torch.cat([correction[:, None], spreads], 1), expected, atol=1e-7)
-    correction, spreads = network.consensus(inputs)
+    correction, spreads = network.ensemble_mean(inputs)
     np.testing.assert_allclose(torch.cat([correction[None], spreads]), expected.mean(0), atol=1e-7)

@@ -6,7 +6,7 @@ import torch
 import forecastnet as fn
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.windows import Windows
-from forecastnet.models.calendar_inputs import holiday_codes, training_days
+from forecastnet.models.papers.calendar_inputs import holiday_codes, training_days
 
 DAYS = pd.date_range("2022-01-01", "2023-06-30")
 HOLIDAYS = DAYS[5::23]

@@ -51,7 +51,7 @@ def test_a_series_without_noise_is_continued():
 
 
 def test_without_statsmodels_it_says_how_to_install_it(monkeypatch):
-    monkeypatch.setattr("forecastnet.models.sarima.find_spec", lambda name: None)
+    monkeypatch.setattr("forecastnet.models.baselines.sarima.find_spec", lambda name: None)
     with pytest.raises(fn.ForecastnetError, match="pip install statsmodels"):
         last_year(table())
 

@@ -14,8 +14,8 @@ ROUNDING = 3e-5  # of a series' size: float32 sums differ this much between proc
 @pytest.mark.parametrize(
     ("checkpoint", "record"),
     [
-        ("monthly", "monthly"),
-        ("daily", "daily"),
+        ("monthly-1", "monthly"),
+        ("daily-1", "daily"),
         (RECORDED / "tuned-monthly.safetensors", "tuned-monthly"),
         (RECORDED / "tuned-daily.safetensors", "tuned-daily"),
     ],

@@ -1,0 +1,48 @@
+"""Forecasting a folder."""
+
+from dataclasses import dataclass
+
+from forecastnet.batch.job import Batch, Result
+from forecastnet.batch.reasons import attempt, left_out
+from forecastnet.batch.tasks import Outcome
+from forecastnet.data.panel import Panel
+from forecastnet.forecaster import checkpoint_for, load
+from forecastnet.inference.ahead import check_horizon
+from forecastnet.inference.forecast import predict_panel
+from forecastnet.inference.rows import Levels, checked_levels
+from forecastnet.inference.totals import check_total
+from forecastnet.inference.trained import Checkpoint
+
+_UNEXPLAINED = "The model gave no finite forecast, or no month could be totalled."
+
+
+@dataclass(frozen=True)
+class _Forecast:
+    checkpoint: Checkpoint
+    h: int | None
+    levels: list[float]
+    components: bool
+    total: bool
+
+    def __call__(self, panel: Panel) -> Outcome:
+        checkpoint = self.checkpoint
+        rows, error = attempt(
+            lambda: predict_panel(checkpoint, panel, self.h, self.levels, self.components, self.total)
+        )
+        return Outcome(rows, left_out(panel, rows, checkpoint.model, checkpoint.name, panel.end, error or _UNEXPLAINED))
+
+
+def forecast_folder(
+    batch: Batch, checkpoint: str | None, h: int | None, level: Levels, components: bool, total: bool
+) -> Result:
+    levels = checked_levels(level)
+    named = load(checkpoint) if checkpoint else None  # a mistyped name shows before the long work
+
+    def settle(outline: Panel) -> _Forecast:
+        chosen = checkpoint_for(outline, named)
+        if h is not None:
+            check_horizon(h, chosen.model, chosen.name)
+        check_total(total, outline.frequency)
+        return _Forecast(chosen, h, levels, components, total)
+
+    return batch.run(settle, "Forecasting", needs_span=False, undivided=None)

@@ -1,0 +1,118 @@
+"""Conformal intervals: how large errors on held-out origins were, in units of the model's own spread."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forecastnet.inference.arrays import ForecastArrays
+
+
+def _log_odds(level: np.ndarray | float) -> np.ndarray:
+    """The quantile of a logistic error's size: real errors have tails about this heavy."""
+    return np.log((1 + level) / (1 - level))
+
+
+_LOG_ODDS = np.linspace(0.0, 7.6, 39)  # levels from 0 to 99.9%
+_LEVELS = np.tanh(_LOG_ODDS / 2)
+_LOGISTIC_MEAN = 2 * np.log(2)
+_RECALIBRATION_LEVELS = np.array([0.5, 0.65, 0.8, 0.9])
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """An interval reaches to the score growth[step] * quantile(level); see `ForecastArrays`."""
+
+    growth: np.ndarray  # [step] mean size of the scaled errors
+    quantiles: np.ndarray  # [len(_LEVELS)] of the scaled errors' size, over `growth`
+    correlation: np.ndarray  # [step, step] between the errors of one forecast
+    count: int  # distinct held-out values behind all this
+
+    @classmethod
+    def assumed(cls) -> "Calibration":
+        """For a history too short to hold anything out: errors somewhat above the noise level."""
+        return cls(np.full(12, 1.3), _LOG_ODDS / _LOGISTIC_MEAN, 0.6 + 0.4 * np.eye(12), 0)
+
+    @classmethod
+    def fit(cls, held_out: Sequence[ForecastArrays]) -> "Calibration":
+        """From forecasts with one horizon whose outcomes the model has not seen."""
+        errors, count = _scaled_errors(held_out)
+        known = ~np.isnan(errors)
+        if count < 4 or not np.abs(errors[known]).any():
+            return cls.assumed()
+        errors = errors[:, : np.flatnonzero(known.any(0))[-1] + 1]
+        # A few wild errors, such as a meter fault, belong in the tail and not in the scale.
+        limit = 3 * np.nanquantile(np.abs(errors[errors != 0]), 0.9)
+        clipped = np.clip(errors, -limit, limit)
+        growth = _smoothed_mean(np.abs(clipped))
+        sizes = np.abs(errors / growth)[known[:, : len(growth)]]
+        # Rank (n + 1) * level gives the stated coverage; past the ranks there are, the tail is extended.
+        highest = count / (count + 1)
+        quantiles = np.quantile(sizes, np.minimum(_LEVELS / highest, 1))
+        quantiles *= np.maximum(_LOG_ODDS / _log_odds(highest), 1)
+        return cls(growth, quantiles, _correlation(clipped / growth), count)
+
+    def refit(self, held_out: Sequence[ForecastArrays]) -> "Calibration":
+        """Rescale to new errors, by as much as their number warrants."""
+        errors, count = _scaled_errors(held_out)
+        if count > self.count:
+            return self.fit(held_out)
+        sizes = np.abs(errors / self._growth(errors.shape[1]))
+        sizes = sizes[~np.isnan(sizes)]
+        expected = np.interp(_log_odds(_RECALIBRATION_LEVELS), _LOG_ODDS, self.quantiles).sum()
+        if not sizes.any() or expected == 0:
+            return self
+        ratio = np.clip(np.quantile(sizes, _RECALIBRATION_LEVELS).sum() / expected, 0.2, 5)
+        trust = count / (count + held_out[0].windows.panel.frequency.traits.trust_halfway)
+        return replace(self, growth=self.growth * ratio**trust)
+
+    def multiplier(self, level: float, horizon: int) -> np.ndarray:
+        """[horizon] the score at the ends of a central interval of `level` percent."""
+        odds = float(_log_odds(level / 100))
+        return self._growth(horizon) * np.interp(odds, _LOG_ODDS, self.quantiles) * max(odds / _LOG_ODDS[-1], 1)
+
+    def supports(self, level: float) -> bool:
+        """Whether enough values were held out for the level to be measured, not extrapolated."""
+        return self.count >= values_needed(level)
+
+    def correlation_matrix(self, horizon: int) -> np.ndarray:
+        """[horizon, horizon]; steps past those measured move with the last."""
+        steps = np.minimum(np.arange(horizon), len(self.correlation) - 1)
+        return self.correlation[steps[:, None], steps]
+
+    def _growth(self, horizon: int) -> np.ndarray:
+        """Past the steps that were measured, errors grow as a random walk's."""
+        steps, measured = np.arange(1, horizon + 1), len(self.growth)
+        return self.growth[np.minimum(steps, measured) - 1] * np.sqrt(np.maximum(steps / measured, 1))
+
+
+def values_needed(level: float) -> int:
+    return int(np.ceil(level / (100 - level) - 1e-9))
+
+
+def _scaled_errors(held_out: Sequence[ForecastArrays]) -> tuple[np.ndarray, int]:
+    """[window, step] scores of the outcomes, and the number of distinct values forecast."""
+    scaled, count = [], 0
+    for arrays in held_out:
+        windows = arrays.windows
+        scaled.append(arrays.score(windows.future_target()))
+        targets = (
+            (windows.series.astype(np.int64) << 32)[:, None] + windows.origin[:, None] + np.arange(windows.horizon)
+        )
+        count += len(np.unique(targets[~np.isnan(scaled[-1])]))
+    return np.concatenate(scaled), count
+
+
+def _smoothed_mean(sizes: np.ndarray) -> np.ndarray:
+    """[step] mean over windows and neighbouring steps; later steps have fewer errors and borrow more."""
+    steps = np.arange(sizes.shape[1])
+    kernel = np.exp(-0.5 * ((steps[:, None] - steps) / (0.4 + 0.2 * steps[:, None])) ** 2) + 1e-9
+    return (kernel @ np.nansum(sizes, 0)) / (kernel @ (~np.isnan(sizes)).sum(0))
+
+
+def _correlation(errors: np.ndarray) -> np.ndarray:
+    """Taken about zero, not about the mean: a bias moves all errors together too. 1 where unknown."""
+    filled = np.nan_to_num(errors)
+    squares = np.square(filled).T @ ~np.isnan(errors)  # [a, b] of step a, where step b is known too
+    sizes = np.sqrt(squares * squares.T)
+    return np.clip(np.divide(filled.T @ filled, sizes, out=np.ones_like(sizes), where=sizes > 0), 0, 1)

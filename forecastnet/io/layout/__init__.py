@@ -1,0 +1,1 @@
+"""A grid to readings: where the header, the time and the demand are."""

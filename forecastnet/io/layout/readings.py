@@ -1,0 +1,165 @@
+"""A table of cells to readings: one typed row for each series and time, as the file gives them."""
+
+from dataclasses import dataclass, field, replace
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from forecastnet.io.grid import Cells, Table
+from forecastnet.io.layout.column_roles import all_values, are_several, find_extras, find_ids, find_values
+from forecastnet.io.layout.time_columns import Timeline, find_timeline
+from forecastnet.io.options import ReadOptions
+from forecastnet.io.parsing import words
+from forecastnet.io.parsing.cell_kinds import Kind, column_kind
+from forecastnet.io.parsing.labels import ONLY_SERIES, holiday_labels, labels
+from forecastnet.io.parsing.numbers import parse_numbers
+from forecastnet.notes import listing
+
+
+@dataclass(frozen=True)
+class Readings:
+    """`rows` has unique_id (categorical), day (since 1970) and y; it may have second and offset, as in
+    `Daytime`, and country, holiday and temperature."""
+
+    place: str
+    rows: pd.DataFrame
+    understood: str  # which columns were taken for what
+    remarks: list[str] = field(default_factory=list)
+    ending: bool | None = None
+    numbered: bool = False
+    units: frozenset[str] = frozenset()
+
+
+def demand_readings(table: Table, options: ReadOptions) -> Readings:
+    """Read a long table, or one with a column for each series."""
+    table, options = _keep_named_rows(table, options)
+    timeline = find_timeline(table, options)
+    free = [column for column in table.columns if column not in timeline.columns]
+    takes_all = options.value_col == "all" and table.find("all") is None
+    given = table.pick(options.value_col, "--value-col") if options.value_col and not takes_all else []
+    free = [column for column in free if column not in given]
+    extras = find_extras(free)
+    ids = id_columns(table, free, timeline, options)
+    free = [column for column in free if column not in ids and column not in extras.values()]
+    if table.values is not None:
+        values = [table.values]
+    else:
+        values = given or (takes_all and all_values(free)) or find_values(free, table, ids)
+
+    y = _parse_values(values, table, options.decimal)  # [value column, row]
+    is_filler = timeline.impossible & (y == 0)  # some grids put 0 on 30 February
+    timeline.account_for_undated((~np.isnan(y) & ~is_filler).any(axis=0), table)
+    rows = typed_rows(table, timeline, ids, extras, options)
+    y = y[:, timeline.dated]
+    if len(values) > 1:
+        rows = _stack_series(rows, [column.name for column in values], table, has_ids=are_several(ids))
+    said = " ".join(f"{column.name} {column.unit}" for column in values)
+    return Readings(
+        table.place,
+        rows.assign(y=y.ravel()),
+        _describe(timeline, ids, values, table),
+        table.remarks,
+        timeline.daytime.ending if timeline.daytime else None,
+        timeline.daytime.numbered if timeline.daytime else False,
+        words.words_of(said) & words.UNITS,
+    )
+
+
+def id_columns(table: Table, free: list[Cells], timeline: Timeline, options: ReadOptions) -> list[Cells]:
+    """The columns that name the series, as given or as found among `free`."""
+    if options.id_col:
+        return table.pick(options.id_col, "--id-col")
+    return find_ids(free, timeline.dated, timeline.moments())
+
+
+def typed_rows(
+    table: Table, timeline: Timeline, ids: list[Cells], extras: dict[str, Cells], options: ReadOptions
+) -> pd.DataFrame:
+    """Everything but demand, for the rows that have a date."""
+    dated = np.flatnonzero(timeline.dated)
+    body = replace(table, rows=table.rows[dated])
+    from_csv = bool(table.separator)
+    rows = {"unique_id": _series_names([column.take(dated) for column in ids], body), "day": timeline.day[dated]}
+    if timeline.daytime:
+        rows |= {"second": timeline.daytime.second[dated], "offset": timeline.daytime.offset[dated]}
+    for role, column in extras.items():
+        if role == "temperature":
+            rows[role] = _celsius(column.take(dated), body, options.decimal)
+        else:
+            read = holiday_labels if role == "holiday" else labels
+            rows[role] = read(*column.take(dated).distinct(), from_csv=from_csv)
+    return pd.DataFrame(rows, copy=False)
+
+
+def _keep_named_rows(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
+    """Where measures are rows and not columns, --value-col chooses among the rows."""
+    if options.value_col is None or table.find(str(options.value_col)):
+        return table, options
+    wanted = words.fold(words.unmarked(str(options.value_col)))
+    for column in table.columns:
+        if column_kind(column) is Kind.TEXT:
+            texts, codes = column.distinct()
+            rows = np.flatnonzero(np.array([words.fold(words.unmarked(text)) == wanted for text in texts])[codes])
+            if rows.size:
+                columns = [other.take(rows) for other in table.columns]
+                values = None if table.values is None else table.values.take(rows)
+                kept = replace(table, columns=columns, rows=table.rows[rows], values=values)
+                return kept, replace(options, value_col=None)
+    return table, options
+
+
+def _parse_values(columns: list[Cells], table: Table, decimal: str | None) -> np.ndarray:
+    """[column, row]. Repeated headers are left out, and all columns share one decimal mark."""
+    stacked = replace(Cells.stack(columns), name=columns[0].name if len(columns) == 1 else "")
+    is_name = pc.is_in(stacked.text, pa.array([column.name for column in columns if column.name], pa.large_string()))
+    if pc.any(is_name).as_py() and not any(column.name.isdigit() for column in columns):
+        stacked = replace(stacked, text=pc.if_else(is_name, "", stacked.text))
+    long = replace(table, rows=np.tile(table.rows, len(columns)))
+    return parse_numbers(stacked, long, decimal).reshape(len(columns), -1)
+
+
+def _series_names(ids: list[Cells], table: Table) -> pd.Categorical:
+    if not ids:
+        return labels([ONLY_SERIES], np.zeros(len(table.rows), np.int32), from_csv=False)
+    parts = []
+    for column in ids:
+        filled = column.filled()
+        # A name given once for each block of rows comes from merged cells; a stray blank is a mistake.
+        if not filled.all() and (not filled[0] or filled.mean() > 0.7):
+            raise table.error_at(filled.argmin(), column, "is no name for a series. Fill it in or delete the row.")
+        parts.append(column.text if filled.all() else column.filled_down().text)
+    joined = reduce(lambda left, right: pc.binary_join_element_wise(left, right, pa.scalar(" / ", left.type)), parts)
+    return labels(*Cells.of(joined).distinct(), from_csv=bool(table.separator))
+
+
+def _stack_series(rows: pd.DataFrame, names: list[str], table: Table, *, has_ids: bool) -> pd.DataFrame:
+    """The rows once for each column of demand, named after it."""
+    ids = rows["unique_id"].cat
+    prefixes = [f"{name} / " for name in ids.categories] if has_ids else [""] * len(ids.categories)
+    codes = np.arange(len(names))[:, None] * len(prefixes) + ids.codes.to_numpy()
+    texts = [prefix + (name or f"column {place + 1}") for place, name in enumerate(names) for prefix in prefixes]
+    stacked = rows.take(np.tile(np.arange(len(rows)), len(names))).reset_index(drop=True)
+    return stacked.assign(unique_id=labels(texts, codes.ravel(), from_csv=bool(table.separator)))
+
+
+def _celsius(column: Cells, table: Table, decimal: str | None) -> np.ndarray:
+    degrees = parse_numbers(column, table, decimal)
+    said = words.words_of(" ".join([column.name, column.unit, *column.sample(3)]))
+    if said & {"f", "degf", "fahrenheit"}:
+        table.remark(f"{column.name!r} was converted from °F to °C.")
+        return (degrees - 32) / 1.8
+    return degrees
+
+
+def _describe(timeline: Timeline, ids: list[Cells], values: list[Cells], table: Table) -> str:
+    def names(columns: list[Cells]) -> str:
+        return listing([repr(column.name) if column.name else "an unnamed column" for column in columns], 4)
+
+    if table.values is not None:
+        parts = [f"{table.columns[0].name}s across the top"]
+    else:
+        parts = [f"dates from {names(timeline.columns)}", f"demand from {names(values)}"]
+    return ", ".join(parts + ([f"series from {names(ids)}"] if ids else []))

@@ -1,0 +1,1 @@
+"""Cells to dates, times, numbers and names."""

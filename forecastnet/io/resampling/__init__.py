@@ -1,0 +1,1 @@
+"""Readings to whole periods, in order."""

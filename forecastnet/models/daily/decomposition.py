@@ -1,0 +1,113 @@
+"""A robust decomposition of daily demand into trend, season, week, special days and weather."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+
+from forecastnet.data.windows import Windows
+from forecastnet.models.daily.special_days import SpecialDays, SpecialEffects
+from forecastnet.models.daily.trend_and_season import (
+    CONTEXT,
+    LONGEST_HORIZON,
+    WEEKS,
+    YEARS,
+    TrendAndSeason,
+    TrendAndSeasonRegression,
+)
+from forecastnet.models.daily.weather import DailyWeather, fit_weather
+from forecastnet.models.robust import gaussian_kernel, outlier_weights, robust_scale, smooth, weighted_mean
+
+RECENCY = 0.5 ** -YEARS[:CONTEXT]
+
+_ROUNDS = 3
+_FFT_LENGTH = 2048
+_WEEKS_APART = torch.arange(float(WEEKS))[:, None] - torch.arange(WEEKS + LONGEST_HORIZON // 7)
+# A week's shape is learned from the weeks around it and from the same time of other years.
+_WEEK_KERNEL = 0.5 ** (_WEEKS_APART.abs() / 104) * (0.15 + gaussian_kernel((_WEEKS_APART + 26.09) % 52.18 - 26.09, 4.0))
+
+
+@dataclass(frozen=True)
+class DailyParts:
+    """On the working scale. Past tensors are [batch, CONTEXT]; whole ones run on through the horizon."""
+
+    adjusted: Tensor  # past, without week, special days and weather
+    irregular: Tensor  # past; what even the local level leaves
+    weights: Tensor  # past; low for outliers and special days
+    plausible: Tensor  # past; low for outliers only
+    regression: TrendAndSeasonRegression
+    slow: TrendAndSeason
+    week: Tensor  # whole
+    drop: Tensor  # whole; height above the week's quietest day
+    depth: Tensor  # whole; that of a working day
+    days: SpecialDays
+    special: SpecialEffects
+    weather: DailyWeather | None
+
+
+def by_week(values: Tensor) -> Tensor:
+    """[batch, 7 * weeks] as [batch, 7, weeks]; row 0 is the weekday of the first day forecast."""
+    return values.unflatten(1, (-1, 7)).mT
+
+
+def local_mean(values: Tensor, weights: Tensor, width: float) -> tuple[Tensor, Tensor]:
+    """Means under a gaussian_kernel of `width` days, fading to 0 in long gaps, and the weight behind each."""
+    offsets = torch.fft.fftfreq(_FFT_LENGTH, 1 / _FFT_LENGTH)
+    response = torch.fft.rfft(torch.exp(-0.5 * (offsets / width).square().clamp(max=60))).real
+    spectra = torch.fft.rfft(torch.stack([values * weights, weights]), _FFT_LENGTH)
+    sums, support = torch.fft.irfft(spectra * response)[..., : values.shape[1]]
+    return sums / (support + 0.2), support.clamp(min=0)
+
+
+def decompose(values: Tensor, observed: Tensor, windows: Windows) -> DailyParts:
+    """Back-fit the parts in turn, lowering the weight of days that fit none of them."""
+    length = CONTEXT + windows.horizon
+    within_week = by_week(values) - weighted_mean(by_week(values), by_week(observed), 1)
+    shape = weighted_mean(within_week, by_week(observed * RECENCY))[..., 0]  # [batch, 7]
+    # The two quietest weekdays are the weekend, whichever they are. The ramp only breaks ties.
+    rest = (shape + 1e-5 * torch.arange(7)).argsort(1).argsort(1) < 2
+    days = SpecialDays(windows, rest[:, torch.arange(-1, length + 1) % 7])
+    ordinary = observed * days.ordinariness()
+
+    week, effects = shape.repeat(1, WEEKS), torch.zeros_like(values)
+    weights, plausible, slow, weather = ordinary, observed, None, None
+    for round_number in range(_ROUNDS):
+        adjusted = values - week[:, :CONTEXT] - effects
+        slow = TrendAndSeasonRegression(adjusted, weights, slow).solve()
+        fitted = slow.trend() + slow.season()[:, :CONTEXT]
+        if round_number == 1 and windows.temperature is not None:
+            weather = fit_weather(windows.temperature, adjusted - fitted, weights)
+            values = values - (weather.normal + weather.departure)[:, :CONTEXT]
+            adjusted = values - week[:, :CONTEXT] - effects
+            fitted = fitted - weather.normal[:, :CONTEXT]
+        excess = values - fitted - local_mean(adjusted - fitted, weights, 4.0)[0]
+
+        by_day = smooth(by_week(excess - effects), by_week(weights), _WEEK_KERNEL)
+        by_day = by_day - by_day.mean(1, keepdim=True)
+        drop = by_day - by_day.amin(1, keepdim=True)
+        depth = weighted_mean(drop, (~rest).float()[..., None], 1).expand_as(drop)
+        week, drop, depth = (part.mT.flatten(1)[:, :length] for part in (by_day, drop, depth))
+
+        excess = excess - week[:, :CONTEXT]
+        noise = robust_scale(excess - effects, weights * RECENCY, prior=0.015, prior_weight=2.0)
+        special = days.fit(excess, plausible, drop, depth, noise)
+        effects = special.total[:, :CONTEXT]
+        limit = 5 * noise + effects.abs() + (1 - ordinary) * depth[:, :CONTEXT]
+        plausible = observed * outlier_weights(excess - effects, limit)
+        weights = ordinary * plausible
+    adjusted = values - week[:, :CONTEXT] - effects
+    regression = TrendAndSeasonRegression(adjusted, weights, slow)
+    return DailyParts(
+        adjusted,
+        excess - effects,
+        weights,
+        plausible,
+        regression,
+        regression.solve(),
+        week,
+        drop,
+        depth,
+        days,
+        special,
+        weather,
+    )

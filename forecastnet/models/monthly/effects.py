@@ -1,0 +1,75 @@
+"""What days off, month length and temperature do to monthly demand."""
+
+import torch
+from torch import Tensor
+from torch.nn.functional import pad
+
+from forecastnet.data.windows import Windows
+from forecastnet.models.degree_days import EFFECT_SPREAD, heating_and_cooling_degrees
+from forecastnet.models.monthly.month_grid import by_year, each_step, month_grid, sharpness
+from forecastnet.models.robust import (
+    TINY,
+    outlier_weights,
+    ridge_by_column,
+    robust_scale,
+    weighted_mean,
+)
+
+# Priors on log demand per unit of: share of rest days, share of Easter week, log of the month's length.
+_CALENDAR_MEAN = torch.tensor([[-0.15], [-0.01], [0.0]])
+_CALENDAR_SPREAD = torch.tensor([0.12, 0.06, 0.25])
+
+
+class MonthlyEffects:
+    """Calendar and weather effects, from how each month differs from the same month of other years.
+
+    `past` is [context, batch], and the others are [step, batch].
+    """
+
+    def __init__(self, windows: Windows, lengths: Tensor, season: Tensor, deseasoned: Tensor, weights: Tensor) -> None:
+        context = windows.context
+        weekend, holiday, easter = (shares.T for shares in windows.month_shares())
+        design = _anomalies(torch.stack(torch.broadcast_tensors(weekend + holiday, easter, lengths.log())), weights)
+        mean, spread = _CALENDAR_MEAN.repeat(1, season.shape[1]), _CALENDAR_SPREAD
+        # Peaks and mean loads do not grow with the month's length, which shows as a zigzag in the season.
+        zigzag = sharpness(lengths[context - 12 : context].clamp(min=28.25).log())
+        mean[2] = ((sharpness(season) * zigzag).sum(0) / zigzag.square().sum(0)).clamp(-1, 0)
+        if windows.temperature is not None:
+            needs, known = (
+                part.movedim(0, -1).contiguous() for part in heating_and_cooling_degrees(windows.temperature, 2.0)
+            )
+            past_known = known[:context] * weights
+            # A month never seen with a temperature has no normal to compare with.
+            usable = known * each_step(by_year(past_known).amax(0) > 0, len(known))
+            design = torch.cat([design, _anomalies(needs, past_known) * usable])
+            mean, spread = pad(mean, (0, 0, 0, 4)), torch.cat([spread, torch.full((4,), EFFECT_SPREAD)])
+
+        # Changes from month to month are free of the trend.
+        steps, paired = deseasoned.diff(dim=0), weights[1:] * weights[:-1]
+        size = robust_scale(steps, paired, prior=0.03, prior_weight=1.0, dim=0)
+        precision = outlier_weights(steps, 4 * size, paired).div_(2.2 * size.square())
+        coefficients = ridge_by_column(design[:, :context].diff(dim=1), steps, precision, mean, spread)
+        self.rest_days = design[0, context:].clone()  # their share of the month, above the usual
+        effects = design.mul_(coefficients[:, None])
+        self.past = effects[:, :context].sum(0)
+        self.days_off = effects[:2, context:].sum(0)  # the part of `calendar` that rest days and Easter make
+        self.calendar = self.days_off + effects[2, context:]
+        self.weather = effects[3:, context:].sum(0)  # 0 at normal weather
+        self.noise_left: Tensor | float = 1.0
+        self.weather_spread: Tensor | None = None
+        if windows.temperature is not None:
+            weather = effects[3:, :context].sum(0)
+            left = robust_scale(steps - weather.diff(dim=0), paired, prior=0.03, prior_weight=1.0, dim=0)
+            self.noise_left = (left / size).sqrt()
+            squares = weather.square()
+            in_month = weighted_mean(by_year(squares), by_year(past_known), 0)[0]
+            variance = (2 * in_month + weighted_mean(squares, past_known, 0)) / 3
+            self.weather_spread = 1.4 * each_step(variance.sqrt(), windows.horizon) * (1 - usable[context:])
+
+
+def _anomalies(features: Tensor, weights: Tensor) -> Tensor:
+    """[k, context + step, batch] less their mean in the same month of the past years."""
+    context = len(weights)
+    memory = (by_year(weights) * month_grid(context).season_memory[:, None, None]).add_(1e-9)
+    sums = [(by_year(feature[:context]) * memory).sum(0) for feature in features]
+    return features - each_step(torch.stack(sums) / (memory.sum(0) + TINY), features.shape[1])
