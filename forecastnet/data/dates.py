@@ -13,7 +13,8 @@ from forecastnet.errors import ForecastnetError
 Date = str | int | datetime.date | np.datetime64
 Span = str | tuple[Date, Date]
 
-_ISO_DATE = re.compile(r"(\d{4}(?:-\d\d){0,2})(?:[T ]\d\d:\d\d.*)?")
+_ISO_DATE = re.compile(r"(\d{4}(?:-\d\d){0,2})([T ]\d\d(?::\d\d.*)?)?")
+_BETWEEN_DATES = re.compile(r":(?=\s*(?:\d{4}|\D|$))")  # and not the colon within a time of day
 
 
 def day_span(date: Date, option: str) -> tuple[int, int]:
@@ -27,25 +28,36 @@ def day_span(date: Date, option: str) -> tuple[int, int]:
     return int(first), int(following) - 1
 
 
-def excluded_spans(exclude: Span | Iterable[Span] | None) -> list[tuple[int, int]]:
-    """First and last day numbers of one span or several, each 'FROM:TO', one date or a pair of dates."""
+def time_in(date: Date, option: str) -> datetime.datetime | None:
+    """The date with its time of day, and its offset if it has one; None if it names no time."""
+    match = _ISO_DATE.fullmatch(str(date).strip())
+    if not match or not match[2]:
+        return None
+    try:
+        return datetime.datetime.fromisoformat(match[0])
+    except ValueError:
+        raise ForecastnetError(f"{option}: '{date}' is not a time. Write it as 2020-03-15T14:00.") from None
+
+
+def excluded_spans(exclude: Span | Iterable[Span] | None) -> list[tuple[Date, Date]]:
+    """The checked ends of one span or several, each 'FROM:TO', one date or a pair of dates."""
     if exclude is None:
         return []
     is_pair = (
         isinstance(exclude, tuple)
         and len(exclude) == 2
-        and not any(isinstance(end, tuple | list) or (isinstance(end, str) and ":" in end) for end in exclude)
+        and not any(isinstance(end, tuple | list) or _BETWEEN_DATES.search(str(end)) for end in exclude)
     )
     spans = []
     given: Any = [exclude] if isinstance(exclude, str) or is_pair else exclude
     for span in given:
-        ends: list = span.split(":") if isinstance(span, str) else list(span)
+        ends: list = _BETWEEN_DATES.split(span) if isinstance(span, str) else list(span)
         if len(ends) not in (1, 2):
             raise ForecastnetError(f"exclude: '{span}' is not a span. Write it as 2020-03:2020-06.")
         first, last = day_span(ends[0], "exclude")[0], day_span(ends[-1], "exclude")[1]
         if last < first:
             raise ForecastnetError(f"exclude: '{span}' ends before it begins. Put the earlier date first.")
-        spans.append((first, last))
+        spans.append((ends[0], ends[-1]))
     return spans
 
 

@@ -8,6 +8,15 @@ import numpy as np
 from forecastnet.errors import ForecastnetError
 
 CACHED_ROWS = 2**16  # so few that working on them takes no fresh memory
+SAMPLE_STRIDE = 101  # a prime, so that a sample of the rows keeps step with no series
+
+_SAMPLED_ABOVE = 1_000_000  # rows
+_WEEK_DAYS = 7
+_MIN_STEPS_TO_TELL = 6  # a series with fewer long steps may be a daily one with gaps
+# The fewest days between two rows of each spacing.
+_SPACINGS = {
+    "daily": 1, "weekly": 7, "monthly": 20, "two-monthly": 46, "quarterly": 80, "half-yearly": 150, "yearly": 300,
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -16,6 +25,9 @@ class Traits:
 
     unit: str
     dtype: str
+    seconds: int  # in a period; of months, the mean
+    per_day: int  # periods that a day's calendar entry covers
+    many_days: bool  # whether a period holds several days
     season: int  # the cycle that seasonal naive repeats: the year, or the week
     year: int  # rounded down
     year_lag: int  # back to the like period a year earlier: the same month, or 52 weeks
@@ -25,6 +37,7 @@ class Traits:
     naive_context: int  # how far back seasonal naive looks to fill a gap
     noise_span: int  # history behind the spread of a model that gives none
     test_length: int  # of a backtest, by default
+    test_period: str | None  # the calendar period that a default backtest forecasts at a time
     training_holdout: int  # the longest stretch that `train` holds out
     tuning_holdout: int  # and that `finetune` does
     holdout_horizon: int  # steps ahead on which a held-out stretch is scored
@@ -53,12 +66,17 @@ class Frequency(StrEnum):
     def year(self) -> int:
         return self.traits.year
 
+    @property
+    def within_day(self) -> bool:
+        """Whether a period is shorter than a day, so that its place in the calendar depends on the series' zone."""
+        return self.traits.per_day > 1
+
     def periods(self, days: np.ndarray) -> np.ndarray:
-        """The period that holds each day (a `datetime64[D]` or a day number)."""
+        """The period that holds the start of each day (a `datetime64[D]` or a day number), on a plain clock."""
         days = np.asarray(days)
         numbers = days if days.dtype.kind == "i" else days.astype(np.int64)
-        if self is Frequency.DAILY or not numbers.size:
-            return numbers
+        if not self.traits.many_days or not numbers.size:
+            return numbers * self.traits.per_day if self.within_day else numbers
         # NumPy's calendar cast is slow, so cast each distinct day once.
         first = numbers.min()
         months = np.arange(first, numbers.max() + 1).astype("datetime64[D]").astype(self.traits.dtype)
@@ -73,12 +91,13 @@ class Frequency(StrEnum):
         return int(self.periods(np.array([day]))[0])
 
     def first_days(self, periods: np.ndarray | int) -> np.ndarray:
-        """The day number on which each period begins."""
+        """The day number on which each period begins, on a plain clock."""
         return np.asarray(periods).astype(self.traits.dtype).astype("datetime64[D]").astype(np.int64)
 
     def label(self, period: int | np.integer) -> str:
-        """'2024-03' or '2024-03-17'."""
-        return str(np.asarray(period).astype(self.traits.dtype))
+        """'2024-03', '2024-03-17' or '2024-03-17 14:00'. `Panel.label` gives a series' hours in its local time."""
+        text = str(np.asarray(period).astype(self.traits.dtype))
+        return text.replace("T", " ") + ":00" if self.within_day else text
 
 
 # fmt: off
@@ -86,6 +105,9 @@ _TABLE = {
     #                    monthly          daily            hourly
     "unit":             ("month",         "day",           "hour"),
     "dtype":            ("datetime64[M]", "datetime64[D]", "datetime64[h]"),
+    "seconds":          (2_629_746,       86_400,          3600),
+    "per_day":          (1,               1,               24),
+    "many_days":        (True,            False,           False),
     "season":           (12,              7,               168),
     "year":             (12,              365,             8760),
     "year_lag":         (12,              364,             8736),
@@ -95,6 +117,7 @@ _TABLE = {
     "naive_context":    (120,             730,             1344),
     "noise_span":       (72,              427,             1344),
     "test_length":      (36,              366,             8784),
+    "test_period":      (None,            "month",         "day"),
     "training_holdout": (60,              365,             8760),
     "tuning_holdout":   (36,              365,             8760),
     "holdout_horizon":  (24,              62,              168),
@@ -110,21 +133,12 @@ _TRAITS = {
 
 def infer_frequency(steps: np.ndarray) -> Frequency:
     """Tell months from days, given the days between consecutive rows of each series."""
-    # A sample tells it as well as all of them; the stride is prime so that it keeps step with no series.
-    sample = steps[::101] if np.count_nonzero(steps) > 1_000_000 else steps
-    counts = np.bincount(np.clip(sample, 0, 400), minlength=401)
-    counts[0] = 0
-    if not counts.any():
+    sample = steps[::SAMPLE_STRIDE] if np.count_nonzero(steps) > _SAMPLED_ABOVE else steps
+    longest = max(_SPACINGS.values())
+    counts = np.bincount(np.clip(sample, 0, longest), minlength=longest + 1)
+    if not counts[1:].any():
         raise ForecastnetError("Every series has a single date, which is too short to forecast. Give more history.")
-    kinds = {
-        "daily": counts[1:7].sum(),
-        "weekly": counts[7:20].sum(),
-        "monthly": counts[20:46].sum(),
-        "two-monthly": counts[46:80].sum(),
-        "quarterly": counts[80:150].sum(),
-        "half-yearly": counts[150:300].sum(),
-        "yearly": counts[300:].sum(),
-    }
+    kinds = dict(zip(_SPACINGS, np.add.reduceat(counts, list(_SPACINGS.values())), strict=True))
     # The finest spacing that is common, since gaps only ever make spacings longer.
     kind = next(name for name, count in kinds.items() if count >= 0.5 * max(kinds.values()))
     if kind not in tuple(Frequency):
@@ -134,8 +148,8 @@ def infer_frequency(steps: np.ndarray) -> Frequency:
 
 def coarse_series(series: np.ndarray, steps: np.ndarray) -> int | None:
     """The first weekly or monthly series among daily ones, where it would pass for a daily one full of gaps."""
-    long_steps = np.bincount(series[steps >= 7])
-    if long_steps.max(initial=0) < 6:
+    long_steps = np.bincount(series[steps >= _WEEK_DAYS])
+    if long_steps.max(initial=0) < _MIN_STEPS_TO_TELL:
         return None
-    coarse = np.setdiff1d(np.flatnonzero(long_steps >= 6), series[(steps > 0) & (steps < 7)])
+    coarse = np.setdiff1d(np.flatnonzero(long_steps >= _MIN_STEPS_TO_TELL), series[(steps > 0) & (steps < _WEEK_DAYS)])
     return int(coarse[0]) if len(coarse) else None

@@ -1,41 +1,38 @@
 """The table's key columns as sorted, distinct (series, period) rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from forecastnet.data.frequency import Frequency, coarse_series, infer_frequency
+from forecastnet.data.clocks import DAY_SECONDS, Clocks, is_utc, zone_named
+from forecastnet.data.date_checks import check_years, find_frequency, refuse_repeats, refuse_strays
+from forecastnet.data.frequency import Frequency
+from forecastnet.data.hours import hour_periods
+from forecastnet.data.stamps import day_numbers, is_finer_than_days, local_day_numbers, seconds_of, times_vary
 from forecastnet.errors import ForecastnetError
 
 DEFAULT_ID = "y"
-MAX_YEARS = 200
 
 
 @dataclass(frozen=True)
 class Rows:
+    """Arrays are [row], in sorted order. Only the hour that a plain clock repeats in autumn has two rows."""
+
     ids: pd.Index
     frequency: Frequency
     order: np.ndarray | slice  # sorts the table's rows
     series: np.ndarray
     bounds: np.ndarray  # [series + 1] the first row of each, and the number of rows
-    day: np.ndarray
+    day: np.ndarray  # local
     period: np.ndarray
-
-
-def day_numbers(dates: pd.Series) -> np.ndarray:
-    """Local days, counted from 1970-01-01."""
-    if dates.hasnans:
-        raise ForecastnetError(f"Row {dates.isna().argmax() + 1} has no date in 'ds'. Fill it in or delete it.")
-    if dates.dt.tz is not None:
-        dates = dates.dt.tz_localize(None)
-    ticks = dates.to_numpy()
-    per_day = np.timedelta64(1, "D") / np.timedelta64(1, dates.dt.unit)
-    # Half-size numbers halve the time of every later pass over millions of rows.
-    return np.floor_divide(ticks.view(np.int64), int(per_day), out=np.empty(len(ticks), np.int32), casting="unsafe")
+    clocks: Clocks | None = None
 
 
 def periods_of(dates: pd.Series, frequency: Frequency) -> np.ndarray:
+    """The period of each stamp, without regard to the series' zones; `Panel.periods_at` knows those."""
+    if frequency.within_day:
+        return seconds_of(dates) // frequency.traits.seconds
     return frequency.periods(day_numbers(dates))
 
 
@@ -48,30 +45,57 @@ def sorted_rows(table: pd.DataFrame) -> Rows:
     if table.empty:
         raise ForecastnetError("The table has no rows. Give a history with columns ds and y.")
     series, ids = _number_series(table)
-    day = day_numbers(table["ds"])
+    dates = table["ds"]
+    timed = times_vary(dates)
+    time = seconds_of(dates) if timed else day_numbers(dates)
     order: np.ndarray | slice = slice(None)
-    if not are_sorted(series, day):
-        order = np.lexsort((day, series))
-        series, day = series[order], day[order]
-    steps, same_series = np.diff(day), series[1:] == series[:-1]
-    _refuse_repeats(ids, series, day, same_series & (steps == 0), Frequency.DAILY)
-    if day.max() - day.min() > MAX_YEARS * 366:
-        first, last = (Frequency.DAILY.label(end) for end in (day.min(), day.max()))
+    if not are_sorted(series, time):
+        order = np.lexsort((time, series))
+        series, time = series[order], time[order]
+    check_years(np.array([time.min(), time.max()]) // (DAY_SECONDS if timed else 1))
+    same_series = series[1:] == series[:-1]
+    bounds = np.concatenate([[0], np.flatnonzero(~same_series) + 1, [len(time)]])
+    rows = Rows(ids, Frequency.DAILY, order, series, bounds, time, time)
+    clocks = _clocks(table, rows)
+    if timed and is_finer_than_days(np.diff(time) * same_series):
+        period, clocks = hour_periods(ids, series, bounds, time, clocks)
+        day = clocks.local_seconds(series, period) // DAY_SECONDS
+        refuse_strays(ids, series, day, np.diff(day) * same_series)
+        return replace(rows, frequency=Frequency.HOURLY, day=day, period=period, clocks=clocks)
+    if timed or is_utc(dates.dt.tz):
+        time = local_day_numbers(dates.iloc[order], clocks.zones, clocks.zone[series])
+    frequency = find_frequency(ids, series, time)
+    period = frequency.periods(time)
+    refuse_repeats(ids, series, period, frequency)
+    known = any(zone is not None for zone in clocks.zones)
+    return replace(rows, frequency=frequency, day=time, period=period, clocks=clocks if known else None)
+
+
+def label_of_each_series(table: pd.DataFrame, rows: Rows, column: str) -> tuple[np.ndarray, tuple[str, ...]]:
+    """A column that holds one text for each series, as positions in the distinct texts; 0 is the empty one."""
+    plural, flag = {"country": ("countries", "--country"), "timezone": ("time zones", "--timezone")}[column]
+    row_codes, texts = pd.factorize(table[column])
+    tidy = [str(text).strip().upper() if column == "country" else str(text).strip() for text in texts]
+    tidy_codes, names = pd.factorize(np.array(["", *tidy]))
+    row_codes = tidy_codes[row_codes[rows.order] + 1]
+    codes = np.maximum.reduceat(row_codes, rows.bounds[:-1])
+    clash = (row_codes != codes[rows.series]) & (row_codes > 0)
+    if clash.any():
+        series = rows.series[clash.argmax()]
         raise ForecastnetError(
-            f"The dates run from {first} to {last}, over the limit of {MAX_YEARS} years. Look for a mistyped year."
+            f"Series '{rows.ids[series]}' has two {plural}, {names[row_codes[clash.argmax()]]} and "
+            f"{names[codes[series]]}. Give each series one, or override the column with {flag}."
         )
-    steps *= same_series
-    frequency = infer_frequency(steps)
-    period = frequency.periods(day)
-    if frequency is Frequency.MONTHLY:
-        _refuse_repeats(ids, series, period, same_series & (period[1:] == period[:-1]), frequency)
-    elif (coarse := coarse_series(series[1:], steps)) is not None:
-        raise ForecastnetError(
-            f"Series '{ids[coarse]}' has at most one row a week while the others are daily. "
-            "Put each frequency in a file of its own."
-        )
-    bounds = np.concatenate([[0], np.flatnonzero(~same_series) + 1, [len(day)]])
-    return Rows(ids, frequency, order, series, bounds, day, period)
+    return codes, tuple(map(str, names))
+
+
+def _clocks(table: pd.DataFrame, rows: Rows) -> Clocks:
+    """A series' zone is that in the `timezone` column, or else that of the stamps, unless they are in UTC."""
+    stamped_in = table["ds"].dt.tz
+    nowhere = np.zeros(len(rows.ids), dtype=np.int64)
+    zone, names = label_of_each_series(table, rows, "timezone") if "timezone" in table else (nowhere, ("",))
+    zones = (None if is_utc(stamped_in) else stamped_in, *map(zone_named, names[1:]))
+    return Clocks(zones, zone, nowhere, stamped_in=stamped_in)
 
 
 def _number_series(table: pd.DataFrame) -> tuple[np.ndarray, pd.Index]:
@@ -87,14 +111,3 @@ def _number_series(table: pd.DataFrame) -> tuple[np.ndarray, pd.Index]:
         raise ForecastnetError(f"Row {row} has no name in 'unique_id'. Fill it in or delete the row.")
     codes, ids = head_names.astype(str).factorize()
     return np.repeat(codes.astype(np.int32), np.diff(heads, append=len(table))), ids
-
-
-def _refuse_repeats(
-    ids: pd.Index, series: np.ndarray, period: np.ndarray, repeated: np.ndarray, frequency: Frequency
-) -> None:
-    if repeated.any():
-        row = repeated.argmax()
-        raise ForecastnetError(
-            f"Series '{ids[series[row]]}' has duplicate rows for {frequency.label(period[row])}. Keep one row "
-            f"per {frequency.unit}, or combine finer readings with forecastnet.read(..., aggregate='sum')."
-        )

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from torch import Tensor
 
 from forecastnet.data.calendars import Calendars, build_calendars
+from forecastnet.data.clocks import DAY_HOURS, Clocks
 from forecastnet.data.dates import calendar_places
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
@@ -23,11 +24,12 @@ class Windows:
     frequency: Frequency
     past_target: Tensor  # [batch, context] float64; 0 in gaps and in the padding on the left
     past_observed: Tensor  # [batch, context] bool
-    origin: Tensor  # [batch] first period to forecast: months or days since 1970-01-01
+    origin: Tensor  # [batch] first period to forecast: months, days or hours since 1970-01-01
     horizon: int
     temperature: Tensor | None = None  # [batch, context + horizon] °C, NaN where unknown
     calendars: Calendars | None = None  # present for models that set `uses_calendar`
     calendar_row: np.ndarray | None = None  # [batch]
+    clocks: Clocks | None = None  # one series for each window; None for a plain clock
 
     @property
     def context(self) -> int:
@@ -48,8 +50,17 @@ class Windows:
         """[batch, context + horizon] the period of each column."""
         return self.origin[:, None] + torch.arange(-self.context, self.horizon)
 
+    def local_hours(self, margin: int = 0) -> Tensor:
+        """[batch, context + horizon + margin] for hours: `// 24` is the local day, and `% 24` the hour on its clock."""
+        periods = self.origin.numpy()[:, None] + np.arange(-self.context, self.horizon + margin)
+        rows = np.arange(len(periods))[:, None]
+        return torch.from_numpy(periods if self.clocks is None else self.clocks.local_hours(rows, periods))
+
     def holidays(self) -> Tensor:
-        """[batch, context + horizon + HOLIDAY_MARGIN] 0, or a number that stands for the holiday's name."""
+        """[batch, context + horizon + margin] 0, or a number that stands for the holiday's name.
+
+        Here and below, each hour has the value of its local day, and the margin is `HOLIDAY_MARGIN` days.
+        """
         calendars, rows = self._calendars()
         return self._cut(calendars.holiday, rows, calendars.first_day, HOLIDAY_MARGIN).long()
 
@@ -60,8 +71,8 @@ class Windows:
 
     def calendar_places(self) -> tuple[Tensor, Tensor]:
         """Two of [batch, context + horizon]; see `dates.calendar_places`."""
-        first = int(self.origin.min()) - self.context
-        by_date, by_rule = calendar_places(np.arange(first, int(self.origin.max()) + self.horizon))
+        first, last = _days_reached(self.frequency, self.origin.numpy(), self.context, self.horizon)
+        by_date, by_rule = calendar_places(np.arange(first, last + 1))
         rows = np.zeros(len(self.origin), dtype=int)
         return self._cut(by_date[None], rows, first), self._cut(by_rule[None], rows, first)
 
@@ -91,8 +102,18 @@ class Windows:
         return torch.tensor(table[rows[:1], column - self.context : column + self.horizon])
 
     def _cut(self, table: np.ndarray, rows: np.ndarray, first: int, margin: int = 0) -> Tensor:
+        if self.frequency.within_day:
+            days = self.local_hours(margin * DAY_HOURS).numpy() // DAY_HOURS
+            return torch.from_numpy(table[rows[:, None], days - first])
         views = sliding_window_view(table, self.context + self.horizon + margin, axis=1)
         return torch.from_numpy(views[rows, self.origin.numpy() - self.context - first])
+
+
+def _days_reached(frequency: Frequency, origin: np.ndarray, context: int, horizon: int) -> tuple[int, int]:
+    """The first day of any window, and the day on which the last one's horizon has ended."""
+    first, last = frequency.first_days(np.array([origin.min() - context, origin.max() + horizon]))
+    slack = int(frequency.within_day)  # a local day may be the one before or after that of UTC
+    return int(first) - slack, int(last) + slack
 
 
 @dataclass(frozen=True)
@@ -110,10 +131,8 @@ class WindowSet:
         return len(self.series)
 
     def with_calendars(self) -> "WindowSet":
-        first_days = self.panel.frequency.first_days
-        first = int(first_days(self.origin.min() - self.context))
-        last = int(first_days(self.origin.max() + self.horizon)) + HOLIDAY_MARGIN
-        return replace(self, calendars=build_calendars(self.panel, self.series, first, last))
+        first, last = _days_reached(self.panel.frequency, self.origin, self.context, self.horizon)
+        return replace(self, calendars=build_calendars(self.panel, self.series, first, last + HOLIDAY_MARGIN))
 
     def parts(self) -> list[slice]:
         size = max(1, _CELLS_PER_BATCH // (self.context + self.horizon))
@@ -139,6 +158,7 @@ class WindowSet:
             temperature=temperature,
             calendars=self.calendars,
             calendar_row=self.calendars.row[series] if self.calendars else None,
+            clocks=panel.clocks.take(series) if panel.clocks else None,
         )
 
     def future_target(self, part: slice = slice(None)) -> np.ndarray:

@@ -2,22 +2,34 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeAlias
+from dataclasses import replace
+from typing import Any, Protocol, TypeAlias
 
+import numpy as np
 import pandas as pd
 from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
-from forecastnet.data.checking import build_panel
+from forecastnet.data.checking import OPTIONAL_COLUMNS, build_panel
 from forecastnet.data.countries import check_country
-from forecastnet.data.dates import Date, Span, day_span
+from forecastnet.data.dates import Date, Span
+from forecastnet.data.declared import regressor_names
+from forecastnet.data.frames import as_pandas
+from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
+from forecastnet.data.ragged import Ragged
 from forecastnet.errors import ForecastnetError
 
-History: TypeAlias = pd.DataFrame | pd.Series | str | os.PathLike[str]
-Holidays: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Sequence[Any]
-Exclude = Span | Iterable[Span]
 
-_OPTIONAL = ("unique_id", "country", "holiday", "temperature")
+class ArrowFrame(Protocol):
+    """A polars frame, an Arrow table, or the like."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+History: TypeAlias = pd.DataFrame | pd.Series | ArrowFrame | str | os.PathLike[str]
+Holidays: TypeAlias = pd.DataFrame | ArrowFrame | str | os.PathLike[str] | Sequence[Any]
+Exclude = Span | Iterable[Span]
+Regressors = str | Sequence[str]
 
 
 def to_panel(
@@ -26,38 +38,75 @@ def to_panel(
     holidays: Holidays | None = None,
     future: History | None = None,
     exclude: Exclude | None = None,
+    *,
+    changes: History | None = None,
+    regressors: Regressors | None = None,
+    weather: History | None = None,
+    frequency: Frequency | None = None,
 ) -> Panel:
-    """A frame that is the table already goes straight in; anything else goes through the reader."""
+    """A frame that is the table already goes straight in; anything else goes through the reader.
+
+    `frequency` is that of the model, where one is chosen already: a file of hours stays hours for an hourly one.
+    The other arguments are those of `build_panel`, each in any form that the reader accepts.
+    """
     if country is not None:
         check_country(str(country).strip())
-    if not _is_table(history):
-        from forecastnet.io.reader import read
-
-        history = read(history)
-    if holidays is not None or future is not None:
-        from forecastnet.io.side_files.future import read_future
+    names = regressor_names(regressors)
+    table = as_pandas(history)
+    if not _is_table(table):
+        table = _read_history(table, names, frequency)
+    named: dict[str, Any] = {"regressors": names} if names else {}
+    if holidays is not None:
         from forecastnet.io.side_files.holidays import read_holidays
 
-        holidays = None if holidays is None else read_holidays(holidays)
-        future = None if future is None else read_future(future)
-    return build_panel(history, country, holidays, future, exclude)
+        holidays = read_holidays(as_pandas(holidays))
+    if future is not None or weather is not None:
+        from forecastnet.io.side_files.future import read_future
+
+        future = None if future is None else read_future(as_pandas(future), **named)
+        weather = None if weather is None else read_future(as_pandas(weather))
+    if changes is not None:
+        from forecastnet.io.side_files.changes import read_changes
+
+        changes = read_changes(as_pandas(changes))
+    return build_panel(table, country, holidays, future, exclude, changes=changes, regressors=names, weather=weather)
 
 
 def up_to(panel: Panel, until: Date | None) -> Panel:
-    """The panel without anything after `until`."""
+    """The panel without anything after `until`, but for the weather that was given for the periods that follow it."""
     if until is None:
         return panel
-    cut = panel.before(panel.frequency.period_of(day_span(until, "until")[1]) + 1)
+    cut = panel.before(panel.period_span(until, "until")[1])
     if not cut.target.length.any():
-        first = panel.frequency.label(panel.span()[0])
+        series = int(np.where(panel.target.length > 0, panel.start, panel.end.max()).argmin())
+        first = panel.label(series, panel.start[series])
         raise ForecastnetError(f"until: the history begins in {first}, after {until}. Give a later date.")
-    return cut
+
+    def follows(given: Ragged | None) -> bool:
+        return given is not None and given.count(np.arange(len(cut)), cut.end, cut.end + panel.frequency.season).any()
+
+    return replace(
+        cut,
+        expected_temperature=panel.expected_temperature if follows(panel.expected_temperature) else None,
+        expected_degree_days={name: given for name, given in panel.expected_degree_days.items() if follows(given)},
+    )
 
 
-def _is_table(history: History) -> bool:
+def _read_history(history: Any, regressors: list[str], frequency: Frequency | None) -> pd.DataFrame:
+    from forecastnet.io.reader import read
+
+    options: dict[str, Any] = {"regressors": regressors} if regressors else {}
+    if frequency is not None and frequency.within_day:
+        options["freq"] = str(frequency)
+    return read(history, **options)
+
+
+def _is_table(history: Any) -> bool:
     if not isinstance(history, pd.DataFrame) or not history.columns.is_unique:
         return False
     # A column such as "Temperature" would go unused here, and the reader knows what is meant.
-    misspelt = any(name not in _OPTIONAL and str(name).strip().lower() in _OPTIONAL for name in history.columns)
+    misspelt = any(
+        name not in OPTIONAL_COLUMNS and str(name).strip().lower() in OPTIONAL_COLUMNS for name in history.columns
+    )
     known = {"ds", "y"} <= set(history.columns) and not misspelt
     return known and is_datetime64_any_dtype(history["ds"]) and is_numeric_dtype(history["y"])

@@ -106,7 +106,7 @@ def test_series_names_stay_text():
         (months(12), "needs 13 months"),
         (months().iloc[::3], "quarterly"),
         (days().iloc[::7], "weekly"),
-        (pd.concat([days(), months(name="b")]), "'b' has at most one row a week"),
+        (pd.concat([days(), months(name="b")]), "'b' is weekly or monthly"),
         (months().iloc[:0], "no rows"),
         (months().assign(y=np.nan), "no number"),
         (months().assign(unique_id=["a"] * 71 + [None]), "Row 72 has no name"),

@@ -1,9 +1,8 @@
-"""The baseline: the same month last year, or the same weekday last week."""
+"""The baseline: the same month last year, or the same weekday or hour of the local clock last week."""
 
 from dataclasses import dataclass
 
 import torch
-from torch.nn.functional import pad
 
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.windows import Windows
@@ -17,7 +16,7 @@ class SeasonalNaiveOptions:
 
 class SeasonalNaive(Model):
     options_type = SeasonalNaiveOptions
-    frequencies = (Frequency.MONTHLY, Frequency.DAILY)
+    frequencies = tuple(Frequency)
 
     def __init__(self, options: SeasonalNaiveOptions, frequency: Frequency) -> None:
         super().__init__(options, frequency)
@@ -25,13 +24,14 @@ class SeasonalNaive(Model):
         self.min_history = frequency.season
 
     def forward(self, windows: Windows) -> Prediction:
-        season = self.frequency.season
-        padding = (-windows.context % season, 0)
-        values = pad(windows.past_target, padding).unflatten(1, (-1, season))  # [batch, cycle, season]
-        observed = pad(windows.past_observed, padding).unflatten(1, (-1, season))
-        # A gap takes the cycle before it; a slot that was never seen takes the mean of the others.
-        latest = (observed * torch.arange(values.shape[1])[:, None]).amax(1, keepdim=True)
-        profile, seen = values.gather(1, latest)[:, 0], observed.any(1)
+        season, context = self.frequency.season, windows.context
+        place = (windows.local_hours() if self.frequency.within_day else windows.periods()) % season
+        # The latest value at each place in the cycle, so that a gap takes the cycle before it.
+        column = torch.where(windows.past_observed, torch.arange(context), -1)
+        latest = torch.full((len(place), season), -1).scatter_reduce(1, place[:, :context], column, "amax")
+        seen = latest >= 0
+        profile = windows.past_target.gather(1, latest.clamp(min=0)) * seen
+        # A place that was never seen takes the mean of the others.
         level = profile.sum(1, keepdim=True) / seen.sum(1, keepdim=True)
-        point = torch.where(seen, profile, level)[:, torch.arange(windows.horizon) % season]
+        point = torch.where(seen, profile, level).gather(1, place[:, context:])
         return Prediction(point, lambda: {"trend": level.expand_as(point), "season": point - level})
