@@ -6,24 +6,34 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from forecastnet.data.countries import CountryCalendar, country_calendar
-from forecastnet.data.dates import easter_days, weekday, years_of
+from forecastnet.data.countries import country_calendar
+from forecastnet.data.dates import SATURDAY, WEEK_DAYS, easter_days, weekday, years_of
 from forecastnet.data.frequency import Frequency
+from forecastnet.data.holiday_lists import weekend_in
+from forecastnet.data.moving_seasons import season_codes
+from forecastnet.data.optional_holidays import note_regions, optional_holidays
 from forecastnet.data.panel import ALL_SERIES, OwnHolidays, Panel
 from forecastnet.notes import note
 
-_NO_COUNTRY = CountryCalendar(names={}, weekend=(5, 6), orthodox=False, inferred_years=())
 _LONG_BREAK_DAYS = 5
+_FIRST_REST_DAY = 0.6  # the weekend's first day is a half working day in most places
+_EASTER_WEEK = (-6, 1)  # days from Easter Sunday
 
 
 @dataclass(frozen=True)
 class Calendars:
+    """Tables are [calendar, day], from `first_day` on."""
+
     first_day: int
     row: np.ndarray  # [series] the calendar of each
-    holiday: np.ndarray  # [calendar, day] a position in `names`; 0 for an ordinary day
+    holiday: np.ndarray  # a position in `names`; 0 for an ordinary day
     names: tuple[str, ...]
-    weekend: np.ndarray  # [calendar, 7] from Monday
+    optional: np.ndarray  # likewise, for days that may be holidays; left empty for months
+    weekend: np.ndarray  # bool, whether or not the day is worked
+    worked: np.ndarray  # bool: weekend days that are working days
     orthodox: np.ndarray  # [calendar]
+    country: np.ndarray  # [calendar] a position in `countries`
+    countries: tuple[str, ...]  # empty text for none, and for those that were not needed
 
     @property
     def days(self) -> np.ndarray:
@@ -36,6 +46,11 @@ class Calendars:
         return np.stack([self.days - easter_days(years, orthodox) for orthodox in (False, True)])
 
     @cached_property
+    def moving_season(self) -> np.ndarray:
+        """The day's place in Ramadan or around lunar new year; see `moving_seasons`."""
+        return np.stack([season_codes(code, self.days) for code in self.countries])[self.country]
+
+    @cached_property
     def month_shares(self) -> np.ndarray:
         """[3, calendar, month] share of each month's days, from the month of `first_day`.
 
@@ -43,43 +58,85 @@ class Calendars:
         """
         months = Frequency.MONTHLY.periods(self.days)
         starts = np.flatnonzero(np.diff(months, prepend=months[0] - 1))
-        # The weekend's first day is a half working day in most places.
-        rest = self.weekend * np.where(np.roll(self.weekend, -1, axis=1), 0.6, 1.0).astype(np.float32)
-        weekend = rest[:, weekday(self.days)]
-        easter = ((self.days_from_easter >= -6) & (self.days_from_easter <= 1))[self.orthodox.astype(int)]
-        kinds = (weekend, (self.holiday > 0) * (1 - weekend), easter)
+        rest_follows = np.concatenate([self.weekend[:, 1:], self.weekend[:, -WEEK_DAYS:][:, :1]], axis=1)
+        weekend = self.weekend * np.where(rest_follows, np.float32(_FIRST_REST_DAY), np.float32(1))
+        near_easter = (self.days_from_easter >= _EASTER_WEEK[0]) & (self.days_from_easter <= _EASTER_WEEK[1])
+        kinds = (weekend, (self.holiday > 0) * (1 - weekend), near_easter[self.orthodox.astype(int)])
         counts = np.stack([np.add.reduceat(kind, starts, axis=1, dtype=np.float32) for kind in kinds])
         return counts / np.diff(starts, append=len(months)).astype(np.float32)
 
 
 def build_calendars(panel: Panel, series: np.ndarray, first_day: int, last_day: int) -> Calendars:
     """Calendars from `first_day` to `last_day`, with the countries that `series` need."""
-    history_begins = max(first_day, int(panel.frequency.first_days(panel.start[series].min())))
-    first_year, last_year = map(int, years_of(np.array([history_begins, last_day])))
+    days = np.arange(first_day, last_day + 1)
+    history_begins = int(panel.frequency.first_days(panel.start[series].min())) - panel.frequency.within_day
+    first_year, last_year = map(int, years_of(np.array([min(max(first_day, history_begins), last_day), last_day])))
+    needed = np.bincount(panel.country[series], minlength=len(panel.countries)) > 0
+    codes = tuple(code if wanted else "" for code, wanted in zip(panel.countries, needed, strict=True))
     names = {"": 0}
-    holiday = np.zeros((len(panel.countries), last_day - first_day + 1), dtype=np.int32)
-    weekend = np.zeros((len(panel.countries), 7), dtype=bool)
-    orthodox = np.zeros(len(panel.countries), dtype=bool)
-    inferred = {}
-    for index in np.unique(panel.country[series]):
-        code = panel.countries[index]
-        country = country_calendar(code, first_year, last_year) if code else _NO_COUNTRY
-        weekend[index, list(country.weekend)] = True
-        orthodox[index] = country.orthodox
-        for day, name in country.names.items():
+    holiday, optional = np.zeros((2, len(codes), len(days)), dtype=np.int32)
+    weekend = np.tile(weekday(days) >= SATURDAY, (len(codes), 1))
+    worked, orthodox = np.zeros_like(weekend), np.zeros(len(codes), dtype=bool)
+
+    def mark(row: np.ndarray, named_days: dict[int, str]) -> None:
+        for day, name in named_days.items():
             if first_day <= day <= last_day:
-                holiday[index, day - first_day] = names.setdefault(name, len(names))
-        if country.inferred_years:
-            inferred[code] = f"{code} {country.inferred_years[0]} to {country.inferred_years[-1]}"
-    if inferred:
-        note(
-            f"The holidays package has no calendar for {', '.join(inferred.values())}. Fixed-date and Easter "
-            "holidays are carried over from the nearest years it has; add any others with --holidays."
-        )
-    row, parent = panel.country, np.arange(len(panel.countries))
+                row[day - first_day] = names.setdefault(name, len(names))
+
+    countries = [(index, code) for index, code in enumerate(codes) if code]
+    for index, code in countries:
+        country = country_calendar(code, first_year, last_year)
+        mark(holiday[index], country.names)
+        weekend[index] = _weekend(code, days, range(first_year, last_year + 1))
+        worked[index] = np.isin(days, list(country.worked)) & weekend[index] & (holiday[index] == 0)
+        orthodox[index] = country.orthodox
+    _note_missing_years([code for _, code in countries], first_year, last_year)
+    row, parent = panel.country, np.arange(len(codes))
     if panel.holidays is not None:
         holiday, row, parent = _add_own(panel.holidays, holiday, row, first_day, names)
-    return Calendars(first_day, row, holiday, tuple(names), weekend[parent], orthodox[parent])
+    if not panel.frequency.traits.many_days:
+        for index, code in countries:
+            for year in range(first_year, last_year + 1):
+                mark(optional[index], optional_holidays(code, year))
+        note_regions([code for _, code in countries])
+    ordinary = holiday == 0
+    return Calendars(
+        first_day=first_day,
+        row=row,
+        holiday=holiday,
+        names=tuple(names),
+        optional=optional[parent] * (ordinary & ~worked[parent]),
+        weekend=weekend[parent],
+        worked=worked[parent] & ordinary,
+        orthodox=orthodox[parent],
+        country=parent,
+        countries=codes,
+    )
+
+
+def _weekend(code: str, days: np.ndarray, years: range) -> np.ndarray:
+    """Days before these years have the weekend of their first week."""
+    known = np.concatenate([weekend_in(code, year) for year in years])
+    column = days - np.datetime64(f"{years[0]:04}-01-01").astype(np.int64)
+    return known[np.where(column < 0, column % WEEK_DAYS, column)]
+
+
+def _note_missing_years(codes: list[str], first_year: int, last_year: int) -> None:
+    def runs(code: str, years: tuple[int, ...]) -> list[str]:
+        parts = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1) if years else []
+        return [f"{code} {part[0]}" + (f" to {part[-1]}" if len(part) > 1 else "") for part in parts]
+
+    calendars = {code: country_calendar(code, first_year, last_year) for code in codes}
+    if inferred := [run for code, found in calendars.items() for run in runs(code, found.inferred_years)]:
+        note(
+            f"The holidays package has no calendar for {', '.join(inferred)}. Fixed-date and Easter "
+            "holidays are carried over from the nearest years it has; add any others with --holidays."
+        )
+    if partial := [run for code, found in calendars.items() for run in runs(code, found.partial_years)]:
+        note(
+            f"The holidays package lacks some of the moving holidays for {', '.join(partial)}. "
+            "Add them with --holidays, or leave past years out with --exclude."
+        )
 
 
 def _add_own(

@@ -13,6 +13,12 @@ from forecastnet.errors import ForecastnetError
 Date = str | int | datetime.date | np.datetime64
 Span = str | tuple[Date, Date]
 
+WEEK_DAYS = 7
+SATURDAY, SUNDAY = 5, 6
+
+_THURSDAY = 3  # day number 0
+_LEAP_JANUARY = 24  # of 1972, in months
+_LAST_WEEK = 4
 _ISO_DATE = re.compile(r"(\d{4}(?:-\d\d){0,2})([T ]\d\d(?::\d\d.*)?)?")
 _BETWEEN_DATES = re.compile(r":(?=\s*(?:\d{4}|\D|$))")  # and not the colon within a time of day
 
@@ -62,8 +68,8 @@ def excluded_spans(exclude: Span | Iterable[Span] | None) -> list[tuple[Date, Da
 
 
 def weekday(days: np.ndarray) -> np.ndarray:
-    """Monday is 0; day number 0 was a Thursday."""
-    return (days + 3) % 7
+    """Monday is 0."""
+    return (days + _THURSDAY) % WEEK_DAYS
 
 
 def calendar_places(days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -75,9 +81,11 @@ def calendar_places(days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     monthly = Frequency.MONTHLY
     months = monthly.periods(days)
     day_of_month = days - monthly.first_days(months)
-    leap_year = monthly.first_days(24 + np.arange(12))  # 1972
-    week = np.where(monthly.first_days(months + 1) - days <= 7, 4, day_of_month // 7)
-    return (leap_year - leap_year[0])[months % 12] + day_of_month, (months % 12 * 5 + week) * 7 + weekday(days)
+    leap_year = monthly.first_days(_LEAP_JANUARY + np.arange(monthly.year))
+    week = np.where(monthly.first_days(months + 1) - days <= WEEK_DAYS, _LAST_WEEK, day_of_month // WEEK_DAYS)
+    month = months % monthly.year
+    rule = (month * (_LAST_WEEK + 1) + week) * WEEK_DAYS + weekday(days)
+    return (leap_year - leap_year[0])[month] + day_of_month, rule
 
 
 def years_of(days: np.ndarray) -> np.ndarray:

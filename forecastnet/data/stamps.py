@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.data.clocks import DAY_HOURS, DAY_SECONDS, HOUR_SECONDS, Zone, is_utc, wall_seconds
-from forecastnet.data.dates import weekday
+from forecastnet.data.dates import SUNDAY, weekday
 from forecastnet.data.frequency import SAMPLE_STRIDE, Frequency
 from forecastnet.errors import ForecastnetError
 
@@ -15,7 +15,6 @@ _SAMPLED_ABOVE = 100_000  # rows
 _CHANGE_HOURS = (23, 0, 1, 2, 3)
 _CHANGE_MONTHS = (1, 2, 3, 8, 9, 10)
 _MIN_DAYS_BETWEEN_CHANGES = 300  # of one kind
-_SUNDAY = 6
 
 
 def _ticks(dates: pd.Series) -> tuple[np.ndarray, int]:
@@ -96,6 +95,6 @@ def could_be_clock_change(series: np.ndarray, local_hours: np.ndarray) -> np.nda
 def could_be_skipped(series: np.ndarray, local_hours: np.ndarray) -> np.ndarray:
     """Which of a plain clock's missing hours are lone ones on a Sunday night, when most clocks go forward."""
     lone = ~np.isin(local_hours, np.concatenate([local_hours - 1, local_hours + 1]))
-    lone &= weekday(local_hours // DAY_HOURS) == _SUNDAY
+    lone &= weekday(local_hours // DAY_HOURS) == SUNDAY
     lone[lone] = could_be_clock_change(series[lone], local_hours[lone])
     return lone

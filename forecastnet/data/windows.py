@@ -64,6 +64,26 @@ class Windows:
         calendars, rows = self._calendars()
         return self._cut(calendars.holiday, rows, calendars.first_day, HOLIDAY_MARGIN).long()
 
+    def optional_holidays(self) -> Tensor:
+        """Like `holidays`, with the same names, for days that may be holidays: the history must tell their effect."""
+        calendars, rows = self._calendars()
+        return self._cut(calendars.optional, rows, calendars.first_day, HOLIDAY_MARGIN).long()
+
+    def weekend_days(self) -> Tensor:
+        """Like `holidays`, but bool: the weekend as it was on that date, whether or not it was worked."""
+        calendars, rows = self._calendars()
+        return self._cut(calendars.weekend, rows, calendars.first_day, HOLIDAY_MARGIN)
+
+    def worked_weekends(self) -> Tensor:
+        """Like `holidays`, but bool: weekend days that are worked in return for a day off."""
+        calendars, rows = self._calendars()
+        return self._cut(calendars.worked, rows, calendars.first_day, HOLIDAY_MARGIN)
+
+    def moving_seasons(self) -> Tensor:
+        """Like `holidays`: 0, or the day's place in Ramadan or around lunar new year. See `moving_seasons`."""
+        calendars, rows = self._calendars()
+        return self._cut(calendars.moving_season, rows, calendars.first_day, HOLIDAY_MARGIN).long()
+
     def days_from_easter(self) -> Tensor:
         """[batch, context + horizon], negative before Easter Sunday."""
         calendars, rows = self._calendars()
