@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecastnet.inference.arrays import ForecastArrays
+from forecastnet.models.base import QUANTILE_KNOTS, Model
 
 
 def _log_odds(level: np.ndarray | float) -> np.ndarray:
@@ -16,6 +17,7 @@ def _log_odds(level: np.ndarray | float) -> np.ndarray:
 _LOG_ODDS = np.linspace(0.0, 7.6, 39)  # levels from 0 to 99.9%
 _LEVELS = np.tanh(_LOG_ODDS / 2)
 _LOGISTIC_MEAN = 2 * np.log(2)
+_MOST_CORRELATED_STEPS = 366  # their matrix takes half a megabyte of a checkpoint
 _RECALIBRATION_LEVELS = np.array([0.5, 0.65, 0.8, 0.9])
 
 
@@ -34,6 +36,18 @@ class Calibration:
         return cls(np.full(12, 1.3), _LOG_ODDS / _LOGISTIC_MEAN, 0.6 + 0.4 * np.eye(12), 0)
 
     @classmethod
+    def nominal(cls, horizon: int) -> "Calibration":
+        """Takes a network's `QUANTILES` at their word for `horizon` steps: logistic scores, 80% of them within ±1."""
+        growth = np.full(horizon, _LOGISTIC_MEAN / _log_odds(0.8))
+        return replace(cls.assumed(), growth=growth)
+
+    @classmethod
+    def of_new_model(cls, model: Model, held_out: Sequence[ForecastArrays]) -> "Calibration":
+        """For a model trained from scratch, from however many held-out forecasts there are."""
+        fitted = cls.fit(held_out) if held_out else cls.assumed()
+        return cls.nominal(model.max_horizon) if model.knots == QUANTILE_KNOTS and not fitted.count else fitted
+
+    @classmethod
     def fit(cls, held_out: Sequence[ForecastArrays]) -> "Calibration":
         """From forecasts with one horizon whose outcomes the model has not seen."""
         errors, count = _scaled_errors(held_out)
@@ -50,10 +64,16 @@ class Calibration:
         highest = count / (count + 1)
         quantiles = np.quantile(sizes, np.minimum(_LEVELS / highest, 1))
         quantiles *= np.maximum(_LOG_ODDS / _log_odds(highest), 1)
-        return cls(growth, quantiles, _correlation(clipped / growth), count)
+        correlation = _correlation((clipped / growth)[:, :_MOST_CORRELATED_STEPS]).astype(np.float32)
+        if held_out[0].knots == QUANTILE_KNOTS:  # such a network widens its own spread, so the last step's factor holds
+            unmeasured = held_out[0].windows.panel.frequency.traits.max_horizon - len(growth)
+            growth = np.pad(growth, (0, max(unmeasured, 0)), mode="edge")
+        return cls(growth, quantiles, correlation, count)
 
     def refit(self, held_out: Sequence[ForecastArrays]) -> "Calibration":
         """Rescale to new errors, by as much as their number warrants."""
+        if not held_out:
+            return self
         errors, count = _scaled_errors(held_out)
         if count > self.count:
             return self.fit(held_out)
@@ -68,8 +88,20 @@ class Calibration:
 
     def multiplier(self, level: float, horizon: int) -> np.ndarray:
         """[horizon] the score at the ends of a central interval of `level` percent."""
-        odds = float(_log_odds(level / 100))
-        return self._growth(horizon) * np.interp(odds, _LOG_ODDS, self.quantiles) * max(odds / _LOG_ODDS[-1], 1)
+        return self._growth(horizon) * self._size(_log_odds(level / 100))
+
+    def scores(self, probability: np.ndarray) -> np.ndarray:
+        """[..., horizon] the signed score below which demand falls with each `probability` [..., horizon].
+
+        It agrees with `multiplier`: the probabilities 0.1 and 0.9 give the ends of the 80% interval.
+        """
+        odds = np.log(probability / (1 - probability))
+        return np.copysign(self._growth(probability.shape[-1]) * self._size(np.abs(odds)), odds)
+
+    @property
+    def measured_steps(self) -> int:
+        """The steps ahead whose errors were measured; past them the intervals are extrapolated."""
+        return len(self.growth) + 1 - int(np.cumprod(self.growth[::-1] == self.growth[-1]).sum()) if self.count else 0
 
     def supports(self, level: float) -> bool:
         """Whether enough values were held out for the level to be measured, not extrapolated."""
@@ -79,6 +111,10 @@ class Calibration:
         """[horizon, horizon]; steps past those measured move with the last."""
         steps = np.minimum(np.arange(horizon), len(self.correlation) - 1)
         return self.correlation[steps[:, None], steps]
+
+    def _size(self, log_odds: np.ndarray | float) -> np.ndarray:
+        """The quantile of the errors' size, over `growth`. Past the table's end it is proportional to the log-odds."""
+        return np.interp(log_odds, _LOG_ODDS, self.quantiles) * np.maximum(log_odds / _LOG_ODDS[-1], 1)
 
     def _growth(self, horizon: int) -> np.ndarray:
         """Past the steps that were measured, errors grow as a random walk's."""
@@ -106,8 +142,9 @@ def _scaled_errors(held_out: Sequence[ForecastArrays]) -> tuple[np.ndarray, int]
 def _smoothed_mean(sizes: np.ndarray) -> np.ndarray:
     """[step] mean over windows and neighbouring steps; later steps have fewer errors and borrow more."""
     steps = np.arange(sizes.shape[1])
-    kernel = np.exp(-0.5 * ((steps[:, None] - steps) / (0.4 + 0.2 * steps[:, None])) ** 2) + 1e-9
-    return (kernel @ np.nansum(sizes, 0)) / (kernel @ (~np.isnan(sizes)).sum(0))
+    sums, counts = np.nansum(sizes, 0), (~np.isnan(sizes)).sum(0)
+    kernels = (np.exp(-0.5 * ((steps - step) / (0.4 + 0.2 * step)) ** 2) + 1e-9 for step in steps)
+    return np.array([kernel @ sums / (kernel @ counts) for kernel in kernels])
 
 
 def _correlation(errors: np.ndarray) -> np.ndarray:

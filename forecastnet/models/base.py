@@ -1,5 +1,6 @@
-"""What every model offers: a forecast from windows, training examples, and a plan for fitting them."""
+"""What every model offers: a forecast from windows, training examples, and how to fit them."""
 
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,6 +20,8 @@ COMPONENTS = ("trend", "season", "calendar", "weather", "correction")
 QUANTILES = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)  # that the pretrained networks give
 QUANTILE_KNOTS = (0.5, 1.0, 1.667)  # the upper three as log-odds, over those of 0.9
 
+_seeding = threading.RLock()  # torch's default generator is shared by all threads
+
 
 @contextmanager
 def usual_precision() -> Iterator[None]:
@@ -29,6 +32,23 @@ def usual_precision() -> Iterator[None]:
         yield
     finally:
         torch.set_default_dtype(callers)
+
+
+@contextmanager
+def seeded(seed: int, device: torch.device | None = None) -> Iterator[None]:
+    """Seed torch's default generator inside the block, and leave the caller's random state alone."""
+    generators = [torch.default_generator]
+    if device is not None and device.type == "cuda":
+        generators.append(torch.cuda.default_generators[device.index])
+    with _seeding:
+        states = [generator.get_state() for generator in generators]
+        try:
+            for generator in generators:
+                generator.manual_seed(int(seed))
+            yield
+        finally:
+            for generator, state in zip(generators, states, strict=True):
+                generator.set_state(state)
 
 
 class Oddity(Enum):
@@ -80,7 +100,7 @@ class TrainingConfig:
     anneal: bool = False  # warm the rate up, then let it fall to zero
     goal: float = 0.0  # stop once the mean squared residual is this small
     horizon: int = 1  # periods of target in an example; 0 for one example per series, at its end
-    max_examples: int = 20_000  # a seeded sample beyond this
+    max_examples: int = 20_000  # windows; a seeded sample beyond this
 
 
 class Model(nn.Module):
@@ -90,6 +110,7 @@ class Model(nn.Module):
     frequencies: ClassVar[tuple[Frequency, ...]] = (Frequency.MONTHLY,)
     uses_calendar: ClassVar[bool] = False
     uses_temperature: ClassVar[bool] = False
+    uses_known_calendar: ClassVar[bool] = False  # named events by the month, and day lengths, are taken out for it
     thread_safe: ClassVar[bool] = False  # `forward` may run on several batches at once
     # The scores of the rows of `Prediction.below` and `above`. Demand is linear in the score between and past them.
     knots: ClassVar[tuple[float, ...]] = (1.0,)
@@ -109,6 +130,10 @@ class Model(nn.Module):
     def forward(self, windows: Windows) -> Prediction:
         raise NotImplementedError
 
+    def validation_forecast(self, windows: Windows) -> Tensor:
+        """[batch, horizon] the forecast behind `val_mape`, which is made after every epoch."""
+        return self(windows).point
+
     def training_config(self, tuning: bool) -> TrainingConfig:
         """How to train from scratch or, if `tuning`, to adapt the present weights."""
         return TrainingConfig("nothing")
@@ -118,10 +143,13 @@ class Model(nn.Module):
         raise NotImplementedError
 
     def solve(self, examples: Examples) -> None:
+        """Set the weights in closed form."""
         raise NotImplementedError
 
     def residuals(self, examples: Examples) -> Tensor:
+        """The errors whose squares `solve`, or a least-squares optimizer, makes small."""
         raise NotImplementedError
 
     def loss(self, examples: Examples) -> Tensor:
-        raise NotImplementedError
+        """A scalar. In training mode it may draw noise from torch's default generator, which each step seeds."""
+        return self.residuals(examples).square().mean()

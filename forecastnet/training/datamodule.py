@@ -1,83 +1,163 @@
-"""Sliding windows, detrended by the model's own code."""
+"""A history as DataLoaders: split by time, cut into windows, and detrended by the model's own code."""
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+import copy
+import numbers
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import torch
 from lightning.pytorch import LightningDataModule
+from torch.utils.data import DataLoader
 
+from forecastnet.data.dates import Date
 from forecastnet.data.panel import Panel
 from forecastnet.data.windows import WindowSet
-from forecastnet.inference.selection import origins_between, sample_pairs, usable, window_set
+from forecastnet.errors import ForecastnetError
+from forecastnet.inference.holdout import held_out_start, held_out_windows
+from forecastnet.inference.inputs import Exclude, History, Holidays, to_panel, up_to
+from forecastnet.inference.selection import origins_between, report_unusable, sample_pairs, usable, window_set
 from forecastnet.models.base import Examples, Model, TrainingConfig
-from forecastnet.progress import track
+from forecastnet.models.registry import check_frequency
+from forecastnet.notes import counted
+from forecastnet.training.batches import (
+    Draw,
+    EveryBatch,
+    NoExamplesError,
+    ShuffledBatches,
+    TrainingExamples,
+    ValidationBatch,
+    ValidationBatches,
+)
 
-STEPS_PER_EPOCH = 50  # an epoch is only the unit in which an interrupted run resumes
+if TYPE_CHECKING:
+    from forecastnet.training.module import ForecastModule
+
+_VALIDATED_SHARE = 0.25  # of the windows that calibration scores once, since validation runs every epoch
 
 
-def training_windows(model: Model, plan: TrainingConfig, panel: Panel, seed: int) -> WindowSet | None:
+class DemandDataModule(LightningDataModule):
+    """Training batches from the earlier part of each series, and validation batches from its latest stretch.
+
+    Args:
+        history: the table, or anything that `read` accepts. Or, with no validation, an endless stream: a function
+            from an epoch's number to its list of `WindowSet`, or to the model's examples of them.
+        module: the `ForecastModule` to be trained. Its model makes the examples, and its seed shuffles them.
+        val_size: periods held out at the end of each series; by default as in `train`, and 0 for none.
+        batch_size: examples in a batch, shared among the processes; by default the model's own choice.
+        passes: how often an epoch goes through its examples.
+        until, country, holidays, exclude: as in `train`.
+    """
+
+    def __init__(
+        self,
+        history: History | Panel | Draw,
+        module: "ForecastModule",
+        val_size: int | None = None,
+        *,
+        batch_size: int | None = None,
+        passes: int = 1,
+        until: Date | None = None,
+        country: str | None = None,
+        holidays: Holidays | None = None,
+        exclude: Exclude | None = None,
+    ) -> None:
+        super().__init__()
+        _check_count("val_size", val_size, least=0)
+        _check_count("batch_size", batch_size, least=1)
+        _check_count("passes", passes, least=1)
+        config = module.config
+        if batch_size is not None and config.method != "loss":
+            raise ForecastnetError(f"The {module.name} model is fitted on all examples at once. Leave batch_size out.")
+        self._model = copy.deepcopy(module.model).cpu().eval()  # stays on the CPU, wherever the module goes
+        self._loss_horizon = config.horizon
+        self.panel: Panel | None = None
+        self.val_start: np.ndarray | None = None  # [series] the first period held out
+        if callable(history):
+            if val_size:
+                raise ForecastnetError("A stream of windows has no latest stretch to hold out. Leave val_size out.")
+            self.examples = TrainingExamples(self._model, history)
+        else:
+            panel = history if isinstance(history, Panel) else to_panel(history, country, holidays, exclude=exclude)
+            self.panel = panel = up_to(panel, until)
+            check_frequency(module.name, (self._model.frequency,), panel.frequency)
+            if not isinstance(history, Panel):  # `train` and `finetune` have said so of theirs
+                report_unusable(self._model, module.name, panel, np.arange(len(panel)), panel.end)
+            self.examples = TrainingExamples(self._model, [self._split(panel, module, val_size)])
+        self.sampler = ShuffledBatches(self.examples, batch_size or config.batch_size, passes, module.seed)
+
+    def _split(self, panel: Panel, module: "ForecastModule", val_size: int | None) -> WindowSet:
+        """Set the latest stretch aside, and return the training windows of the rest."""
+        model = self._model
+        if val_size is None:
+            self.val_start = held_out_start(model, panel, panel.frequency.traits.training_holdout)
+        elif val_size:
+            self.val_start = np.maximum(panel.end - val_size, panel.start)
+        earlier = panel if self.val_start is None else panel.before(self.val_start)
+        windows = training_windows(model, module.config, earlier, module.seed)
+        if windows is None:
+            remedy = f"Give a longer history, or use the pretrained '{panel.frequency}' model."
+            raise NoExamplesError(
+                f"Too short: training the {module.name} model needs more than "
+                f"{counted(model.min_history, panel.frequency.unit)} in a row, and no series has them"
+                + (" before the validation stretch. Lower val_size." if val_size else f". {remedy}")
+            )
+        return windows
+
+    def held_out(self, limit: int) -> WindowSet | None:
+        """At most `limit` windows whose origins lie in the validation stretch; None if there are none."""
+        if self.panel is None or self.val_start is None:
+            return None
+        return held_out_windows(self._model, self.panel, self.val_start, limit)
+
+    def setup(self, stage: str) -> None:
+        if stage == "fit":
+            self.sampler.served = 0  # a checkpoint to resume from is loaded after this
+
+    def train_dataloader(self) -> DataLoader[Examples]:
+        if self.trainer is not None:
+            self.sampler.num_replicas, self.sampler.rank = self.trainer.world_size, self.trainer.global_rank
+        # Without a generator of its own, a DataLoader draws from the caller's.
+        return DataLoader(self.examples, batch_size=None, sampler=self.sampler, generator=torch.Generator())
+
+    def val_dataloader(self) -> DataLoader[ValidationBatch] | list[Any]:
+        batches = self._validation
+        if batches is None:
+            return []
+        return DataLoader(batches, batch_size=None, sampler=EveryBatch(batches), generator=torch.Generator())
+
+    def state_dict(self) -> dict[str, Any]:
+        return {"batches_served": self.sampler.served}
+
+    def load_state_dict(self, state_dict: dict[str, Any]) -> None:
+        self.sampler.served = state_dict["batches_served"]
+
+    @cached_property
+    def _validation(self) -> ValidationBatches | None:
+        windows = self.held_out(int(_VALIDATED_SHARE * self._model.frequency.traits.holdout_windows))
+        if windows is None:
+            return None
+        horizon = self._loss_horizon or windows.horizon
+        known = windows.panel.target.count(windows.series, windows.origin, windows.origin + horizon) > 0
+        if not known.any():
+            return None
+        windows = replace(windows, series=windows.series[known], origin=windows.origin[known])
+        return ValidationBatches(self._model, windows, horizon)
+
+
+def training_windows(model: Model, config: TrainingConfig, panel: Panel, seed: int) -> WindowSet | None:
     """Windows with a value to learn from after their origin; None if there are none."""
-    if plan.horizon == 0:
+    if config.horizon == 0:
         series, origin = np.arange(len(panel)), panel.end
         keep = usable(model, panel, series, origin)
     else:
         series, origin = origins_between(panel.start + model.min_history, panel.end)
-        keep = usable(model, panel, series, origin) & (panel.target.count(series, origin, origin + plan.horizon) > 0)
-    series, origin = sample_pairs(series[keep], origin[keep], plan.max_examples, seed)
-    return window_set(model, panel, series, origin, plan.horizon) if len(series) else None
+        keep = usable(model, panel, series, origin) & (panel.target.count(series, origin, origin + config.horizon) > 0)
+    series, origin = sample_pairs(series[keep], origin[keep], config.max_examples, seed)
+    return window_set(model, panel, series, origin, config.horizon) if len(series) else None
 
 
-class DemandDataModule(LightningDataModule):
-    """Turns windows into the model's examples once, then serves seeded batches of them."""
-
-    def __init__(self, model: Model, plan: TrainingConfig, windows: Sequence[WindowSet], seed: int) -> None:
-        super().__init__()
-        self.batch_size = plan.batch_size
-        self.seed = seed
-        parts = [(source, part) for source in windows for part in source.parts()]
-        with torch.no_grad():
-            batches = [
-                model.examples(source.cut(part), torch.from_numpy(source.future_target(part)))
-                for source, part in track(parts, "Preparing windows", len(parts))
-            ]
-        self.examples: Examples = {key: torch.cat([batch.pop(key) for batch in batches]) for key in list(batches[0])}
-
-    def __len__(self) -> int:
-        return len(next(iter(self.examples.values())))
-
-    def train_dataloader(self) -> "_Epochs":
-        return _Epochs(self)
-
-    def epoch(self) -> Iterator[Examples]:
-        """A batch depends on the seed and step alone, so a resumed run draws the same ones. Processes share each."""
-        trainer = self.trainer
-        assert trainer is not None
-        for _ in range(STEPS_PER_EPOCH):
-            if self.batch_size is None or self.batch_size >= len(self):
-                yield self.examples
-            else:
-                # Not by Lightning's count of epochs, which slips when a run is resumed.
-                epoch, step = divmod(trainer.global_step, STEPS_PER_EPOCH)
-                batch = _draws(self.seed, epoch, len(self), max(self.batch_size, trainer.world_size))[step]
-                chosen = torch.tensor(batch[trainer.global_rank :: trainer.world_size])
-                yield {key: values.index_select(0, chosen) for key, values in self.examples.items()}
-
-
-@lru_cache(maxsize=1)
-def _draws(seed: int, epoch: int, examples: int, batch_size: int) -> np.ndarray:
-    """[step, batch] positions of examples."""
-    return np.random.default_rng([seed, epoch]).integers(examples, size=(STEPS_PER_EPOCH, batch_size))
-
-
-class _Epochs:
-    """An iterable that Lightning can start again for each epoch."""
-
-    def __init__(self, data: DemandDataModule) -> None:
-        self.data = data
-
-    def __len__(self) -> int:
-        return STEPS_PER_EPOCH
-
-    def __iter__(self) -> Iterator[Examples]:
-        return self.data.epoch()
+def _check_count(name: str, value: int | None, least: int) -> None:
+    if value is not None and not (isinstance(value, numbers.Integral) and value >= least):
+        raise ForecastnetError(f"{name} must be a whole number from {least} up, not {value!r}.")

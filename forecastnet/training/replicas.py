@@ -27,12 +27,19 @@ _READY = b"ready\n"
 _INTERFACE = "GLOO_SOCKET_IFNAME"
 
 
-class _OneMachine(LightningEnvironment):
+class OneMachine(LightningEnvironment):
     """Ranks as given, whatever a job scheduler has put in the environment."""
 
-    def __init__(self, rank: int) -> None:
+    def __init__(self, rank: int = 0) -> None:
         super().__init__()
         self.rank = rank
+
+    @property
+    def creates_processes_externally(self) -> bool:
+        return False
+
+    def teardown(self) -> None:
+        """Lightning's would take WORLD_SIZE out of the caller's environment."""
 
     def local_rank(self) -> int:
         return self.rank
@@ -45,7 +52,7 @@ class LocalDDP(DDPStrategy):
     """DDP among processes that are running already."""
 
     def __init__(self, rank: int, meeting_file: Path) -> None:
-        super().__init__(cluster_environment=_OneMachine(rank))
+        super().__init__(cluster_environment=OneMachine(rank))
         self.meeting_file = meeting_file
 
     def _configure_launcher(self) -> None:

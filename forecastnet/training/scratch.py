@@ -11,6 +11,7 @@ from forecastnet.data.dates import Date
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.forecaster import Forecaster
+from forecastnet.inference.arrays import ForecastArrays
 from forecastnet.inference.calibration import Calibration
 from forecastnet.inference.holdout import held_out_start, held_out_windows
 from forecastnet.inference.inputs import Exclude, History, Holidays, to_panel, up_to
@@ -22,8 +23,6 @@ from forecastnet.models.registry import build_model
 from forecastnet.notes import counted, muted_notes
 from forecastnet.training.hardware import Hardware
 from forecastnet.training.provenance import describe_run
-
-_MAX_HELD_OUT_WINDOWS = 4000
 
 
 def train(
@@ -77,22 +76,22 @@ def train_panel(
     report_unusable(model, name, panel, np.arange(len(panel)), panel.end)
 
     def fitted(model: Model, data: Panel, stage: str) -> bool:
-        plan = model.training_config(tuning=False)
-        if plan.method == "nothing":
+        config = model.training_config(tuning=False)
+        if config.method == "nothing":
             return True
         from forecastnet.training.fitting import fit_panel  # Lightning takes seconds to import
 
         progress_file = progress_folder and progress_folder / f"{stage}.ckpt"
-        return fit_panel(model, plan, data, seed, hardware or Hardware(), progress_file)
+        return fit_panel(model, config, data, seed, hardware or Hardware(), progress_file)
 
-    calibration = Calibration.assumed()
+    held_out: list[ForecastArrays] = []
     if calibrate:
         with muted_notes():
             trial = build_model(name, options, panel.frequency, seed)
             start = held_out_start(trial, panel, panel.frequency.traits.training_holdout)
-            held_out = held_out_windows(trial, panel, start, _MAX_HELD_OUT_WINDOWS)
-            if held_out is not None and fitted(trial, panel.before(start), "held-out"):
-                calibration = Calibration.fit([run_model(trial, held_out)])
+            windows = held_out_windows(trial, panel, start, panel.frequency.traits.holdout_windows)
+            if windows is not None and fitted(trial, panel.before(start), "held-out"):
+                held_out = [run_model(trial, windows)]
     if not fitted(model, panel, "final"):
         raise ForecastnetError(
             f"Too short: training the {name} model needs more than "
@@ -101,7 +100,7 @@ def train_panel(
         )
     if progress_folder is not None:
         discard_progress(progress_folder)
-    return Checkpoint(name, model, calibration, {"training": describe_run(panel, seed)})
+    return Checkpoint(name, model, Calibration.of_new_model(model, held_out), {"training": describe_run(panel, seed)})
 
 
 def discard_progress(folder: Path) -> None:

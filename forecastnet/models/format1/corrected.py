@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import partial, reduce
 from typing import ClassVar
 
+import numpy as np
 import torch
 from torch import Tensor
 
@@ -16,6 +17,7 @@ from forecastnet.models.scale import Scale
 
 _TAIL = 0.1  # the network's spreads reach the 10% and the 90% quantile
 _WILD_ERROR = 30.0  # in units of noise; beyond it a target is a data fault
+_SEEDING_PERIODS = 60  # their rises and falls fit the bits of one integer
 _COLUMNS_PER_PASS = 4096  # windows times steps; the hidden layers then stay in the processor's cache
 
 
@@ -110,11 +112,13 @@ class CorrectedModel(Model):
         # Near steps matter most to users, and have the smaller errors.
         importance = 1 / (1 + (2 * torch.arange(windows.horizon) / self.max_horizon) ** 2)
         # Blurred, or the network tells the few training regions and years apart by their exact values.
-        generator = torch.Generator().manual_seed(int(windows.origin.abs().sum()))
         summary, cues, levels, suggestions = map(_flipped, sketch.inputs)
+        of_summary, of_cues = _input_noise(windows, summary.shape[1] + cues.shape[2]).tensor_split(
+            [summary.shape[1]], 1
+        )
         return {
-            "summary": summary + 0.25 * torch.randn(summary.shape, generator=generator),
-            "cues": cues + 0.2 * torch.randn(cues[:, :1].shape, generator=generator),
+            "summary": summary + 0.25 * of_summary,
+            "cues": cues + 0.2 * of_cues[:, None],
             "levels": levels,
             "suggestions": suggestions,
             "target": torch.where(known, target, 0),
@@ -134,6 +138,17 @@ class CorrectedModel(Model):
         largest = inputs.suggestions.abs().amax(0).maximum(inputs.levels.abs().amax(0))
         weight = examples["weight"].T / (largest / 8).clamp(min=1)
         return ((centre + 0.5 * tails) * weight).mean()
+
+
+def _input_noise(windows: Windows, features: int) -> Tensor:
+    """[batch, features] standard normal draws, seeded by each window's own origin and latest rises and falls.
+
+    They depend neither on the unit nor on the other windows of the batch.
+    """
+    rises = windows.past_target[:, -_SEEDING_PERIODS:].diff() > 0
+    patterns = (rises * 2 ** torch.arange(rises.shape[1])).sum(1)
+    seeds = zip(windows.origin.abs().tolist(), patterns.tolist(), strict=True)
+    return torch.from_numpy(np.stack([np.random.default_rng(seed).standard_normal(features, "f") for seed in seeds]))
 
 
 def _flipped(values: Tensor) -> Tensor:

@@ -18,7 +18,7 @@ from forecastnet.models.papers.recursive import (
     filled_history,
     fit_rbf,
     least_squares_plan,
-    mlp_residuals,
+    one_step_residuals,
     small_mlp,
     summed_within_corridor,
 )
@@ -91,8 +91,9 @@ class Hybrid(Model):
         fit_rbf(self.network, examples["differences"])
 
     def residuals(self, examples: Examples) -> Tensor:
-        self.last_training_month.copy_(examples["month"].max())
-        return mlp_residuals(self.network, examples["differences"])
+        if self.training:
+            self.last_training_month.copy_(examples["month"].max())
+        return one_step_residuals(self.network, examples["differences"])
 
     def _months_to_fit(self, fluctuation: Tensor, windows: Windows) -> Tensor:
         """`fluctuation` [batch, context], cut or masked to the months that the Fourier series is fitted to."""

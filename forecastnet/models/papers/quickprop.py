@@ -87,15 +87,25 @@ class QuickpropNetwork(Model):
         parts = {"trend": mean.expand_as(calendar), "calendar": calendar, "correction": correction.expand_as(calendar)}
         return Prediction(mean + calendar + correction, lambda: parts)
 
+    def validation_forecast(self, windows: Windows) -> Tensor:
+        """With the weights as they are: `forward` would train a copy for each window, after every epoch."""
+        _, mean, spread = _standardised(windows.past_target, training_days(windows))
+        future = self._inputs(windows)[:, windows.context :]
+        return mean + spread * _median_output((self.hidden, self.output), future.flatten(0, 1)).view(future.shape[:2])
+
     def training_config(self, tuning: bool) -> TrainingConfig:
         return TrainingConfig(
             "loss", self._optimizer, self.options.epochs, horizon=0, max_examples=_MAX_TRAINING_SERIES
         )
 
     def examples(self, windows: Windows, future_target: Tensor) -> Examples:
+        """The training days of each window or, where there is a horizon to validate on, the days ahead."""
         chosen = training_days(windows)
-        inputs = self._inputs(windows)[:, : windows.context]
-        return {"inputs": inputs[chosen], "targets": _standardised(windows.past_target, chosen)[0][chosen]}
+        targets, mean, spread = _standardised(windows.past_target, chosen)
+        inputs, future = self._inputs(windows).split([windows.context, windows.horizon], 1)
+        if windows.horizon:
+            inputs, chosen, targets = future, future_target.isfinite(), scaled(future_target - mean, spread).float()
+        return {"inputs": inputs[chosen], "targets": targets[chosen]}
 
     def loss(self, examples: Examples) -> Tensor:
         return _loss((self.hidden, self.output), examples["inputs"], examples["targets"])

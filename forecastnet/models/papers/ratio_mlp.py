@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from forecastnet.data.frequency import Frequency
-from forecastnet.models.base import Examples, TrainingConfig
+from forecastnet.models.base import TrainingConfig
 from forecastnet.models.options import check_range
 from forecastnet.models.papers.ratios import RatioModel
 from forecastnet.models.papers.recursive import (
@@ -15,7 +15,6 @@ from forecastnet.models.papers.recursive import (
     MIN_MONTHS,
     YEAR,
     least_squares_plan,
-    mlp_residuals,
     small_mlp,
 )
 from forecastnet.nn.mlp import Activation
@@ -79,6 +78,3 @@ class RatioMlp(RatioModel):
     def training_config(self, tuning: bool) -> TrainingConfig:
         usual_goal = 1e-6 if self.options.divisor == "sum" else 1e-4
         return least_squares_plan(self.options.steps, usual_goal if self.options.goal is None else self.options.goal)
-
-    def residuals(self, examples: Examples) -> Tensor:
-        return mlp_residuals(self.network, examples["ratios"])

@@ -5,7 +5,7 @@ from torch import Tensor, nn
 
 from forecastnet.data.windows import Windows
 from forecastnet.models.base import Examples, Model, Prediction
-from forecastnet.models.papers.recursive import corridor, filled_history
+from forecastnet.models.papers.recursive import corridor, filled_history, one_step_residuals
 from forecastnet.models.papers.rounding import scaled
 
 
@@ -40,6 +40,9 @@ class RatioModel(Model):
     def examples(self, windows: Windows, future_target: Tensor) -> Examples:
         demand = torch.cat([filled_history(windows)[:, -self.min_history :], future_target], 1)
         return {"ratios": self._centred(demand, self.divisors(demand.abs()))[:, -self.lags - 1 :]}
+
+    def residuals(self, examples: Examples) -> Tensor:
+        return one_step_residuals(self.network, examples["ratios"])
 
     def _centred(self, demand: Tensor, divisors: Tensor) -> Tensor:
         return scaled(demand - self.usual_ratio * divisors, divisors)

@@ -92,5 +92,5 @@ def fit_rbf(network: GaussianRBF, runs: Tensor) -> None:
     network.fit(runs[:, :-1], runs[:, -1:], max_units=len(runs) // 2)
 
 
-def mlp_residuals(network: nn.Module, runs: Tensor) -> Tensor:
+def one_step_residuals(network: nn.Module, runs: Tensor) -> Tensor:
     return network(runs[:, :-1]) - runs[:, -1:]

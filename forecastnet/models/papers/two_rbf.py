@@ -18,6 +18,7 @@ from forecastnet.models.papers.recursive import (
     continued,
     filled_history,
     fit_rbf,
+    one_step_residuals,
     summed_within_corridor,
 )
 from forecastnet.models.papers.rounding import scaled
@@ -79,6 +80,10 @@ class TwoRbf(Model):
     def solve(self, examples: Examples) -> None:
         fit_rbf(self.trend_network, examples["differences"])
         fit_rbf(self.fluctuation_network, examples["shares"])
+
+    def residuals(self, examples: Examples) -> Tensor:
+        of_trend = one_step_residuals(self.trend_network, examples["differences"])
+        return torch.cat([of_trend, one_step_residuals(self.fluctuation_network, examples["shares"])], 1)
 
     def _shares(self, demand: Tensor, trend: Tensor) -> Tensor:
         """[batch, time - 1] each fluctuation over the size of the month before."""
