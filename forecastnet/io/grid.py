@@ -134,6 +134,11 @@ class Table:
             picked.append(column)
         return picked
 
+    def take(self, rows: np.ndarray) -> Self:
+        columns = [column.take(rows) for column in self.columns]
+        values = None if self.values is None else self.values.take(rows)
+        return replace(self, columns=columns, rows=self.rows[rows], values=values)
+
     def error(self, problem: str) -> ForecastnetError:
         return ForecastnetError(f"{self.place}: {problem}")
 

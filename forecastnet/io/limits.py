@@ -6,9 +6,6 @@ MAX_FILE_BYTES = 2**30
 MAX_UNPACKED_BYTES = 2**30
 MAX_ROWS = 50_000_000
 MAX_CELLS = 100_000_000
-FIRST_YEAR, LAST_YEAR = 1900, 2100
-# One or two dates this far from the rest of their series are taken for a mistyped year.
-MAX_STRAY_YEARS = 10
 
 
 def check_bytes(size: int, place: str, *, unpacked: bool = False) -> None:

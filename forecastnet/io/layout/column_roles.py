@@ -17,22 +17,6 @@ _LOOSE_SERIES_WORDS = {"id", "name", "code", "state", "estado", "item"}  # may a
 _DEMAND_NAME = words.DEMAND | words.VALUE | words.UNITS
 
 
-def find_extras(columns: list[Cells]) -> dict[str, Cells]:
-    """The columns of holidays, temperature and country, under those names."""
-    extras = {}
-    for role, vocabulary in (("country", {"country"}), ("holiday", words.HOLIDAY), ("temperature", words.TEMPERATURE)):
-        found = [column for column in columns if is_named(column.name, frozenset(vocabulary))]
-        found = [column for column in found if column.name.lower() == role] or found
-        if len(found) == 1 or (found and role == "holiday"):
-            extras[role] = found[0]
-    # Without `unique_id`, a column of countries is more often the series' names than their calendars.
-    if "country" in extras and not any(words_of(column.name) == {"unique", "id"} for column in columns):
-        codes = extras["country"].sample()
-        if not all(re.fullmatch(r"[A-Za-z]{2,3}(-\w{1,3})?", code) for code in codes):
-            del extras["country"]
-    return extras
-
-
 def find_ids(columns: list[Cells], dated: np.ndarray, moments: np.ndarray) -> list[Cells]:
     """The columns that name the series: one that says so, or else those it takes to tell equal times apart."""
     for column in columns:
@@ -92,9 +76,13 @@ def find_values(columns: list[Cells], table: Table, ids: list[Cells]) -> list[Ce
             f"several columns could be the demand: {listing([repr(column.name) for column in candidates], 30)}. "
             "Choose with --value-col NAME, or give --value-col all if each is a series."
         )
-    if ignored := [repr(column.name) for column in numeric if column not in chosen and not _is_bookkeeping(column)]:
-        table.remark(f"ignored {listing(ignored)}; --value-col chooses another column.")
     return chosen
+
+
+def note_unused(columns: list[Cells], table: Table) -> None:
+    """Name the columns of measurements that play no part."""
+    if unused := [repr(column.name) for column in all_values(columns) if column.name]:
+        table.remark(f"{listing(unused)} not used; --value-col chooses the demand, and --regressor what explains it.")
 
 
 def are_several(ids: list[Cells]) -> bool:

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from forecastnet.data.date_checks import FIRST_YEAR, LAST_YEAR
 from forecastnet.io.grid import Cells, Table
-from forecastnet.io.limits import FIRST_YEAR, LAST_YEAR
 from forecastnet.io.parsing import words
 from forecastnet.io.parsing.cell_kinds import Kind, kind_of
 from forecastnet.io.parsing.numbers import whole_numbers

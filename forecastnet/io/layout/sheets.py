@@ -7,7 +7,7 @@ import numpy as np
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.grid import Grid, NoTableError, Table
 from forecastnet.io.layout.header import find_table
-from forecastnet.io.layout.readings import Readings
+from forecastnet.io.readings import Readings
 from forecastnet.notes import listing, note
 
 _SMALL_SHARE = 0.25  # a sheet with fewer dates than this share of another's is a summary of it

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forecastnet.data.date_checks import FIRST_YEAR, LAST_YEAR
 from forecastnet.io.grid import Cells, Table
-from forecastnet.io.limits import FIRST_YEAR, LAST_YEAR, check_shape
+from forecastnet.io.limits import check_shape
 from forecastnet.io.parsing import words
 from forecastnet.io.parsing.calendar_dates import spellings
 from forecastnet.io.parsing.cell_kinds import Kind, column_kind, kind_of, usual_kind

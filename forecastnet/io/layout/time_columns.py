@@ -1,22 +1,30 @@
 """Which columns tell the time, and each row's day and time of day."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forecastnet.data.clocks import DAY_SECONDS, HOUR_SECONDS
+from forecastnet.data.frequency import Frequency
 from forecastnet.io.grid import Cells, NoTableError, Table
 from forecastnet.io.layout.date_part_columns import add_years, find_day, find_month_numbers, find_year
-from forecastnet.io.layout.time_of_day_column import Daytime, find_daytime, parse_daytime
+from forecastnet.io.layout.time_of_day_column import (
+    TimesOfDay,
+    close_days_at_midnight,
+    find_times_of_day,
+    parse_times_of_day,
+)
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.parsing import words
 from forecastnet.io.parsing.calendar_dates import NO_DAY, days_of_parts, is_longer_period, parse_dates
 from forecastnet.io.parsing.cell_kinds import Kind, column_kind, kind_of
 from forecastnet.io.parsing.numbers import whole_numbers
 from forecastnet.io.parsing.numeric_dates import numbers_as_dates
-from forecastnet.io.parsing.times_of_day import HOUR_SECONDS, split_stamps
+from forecastnet.io.parsing.times_of_day import split_stamps
 from forecastnet.notes import counted, listing
 
+_SHORTEST_MONTH = 28
 _BOOKKEEPING = re.compile(r"updat|revis|creat|publi|releas|extract|export|modif|actualiz", re.I)
 
 
@@ -24,21 +32,29 @@ _BOOKKEEPING = re.compile(r"updat|revis|creat|publi|releas|extract|export|modif|
 class Timeline:
     columns: list[Cells]
     day: np.ndarray  # since 1970-01-01, or NO_DAY
-    daytime: Daytime | None
+    time_of_day: TimesOfDay | None
     is_subtotal: np.ndarray
     impossible: np.ndarray  # such as 30 February in a grid of days
 
     @property
     def dated(self) -> np.ndarray:
         known = self.day != NO_DAY
-        return known if self.daytime is None else known & ~np.isnan(self.daytime.second)
+        return known if self.time_of_day is None else known & ~np.isnan(self.time_of_day.second)
+
+    @property
+    def ending(self) -> bool | None:
+        return self.time_of_day.ending if self.time_of_day else None
+
+    @property
+    def numbered(self) -> bool:
+        return bool(self.time_of_day and self.time_of_day.numbered)
 
     def moments(self) -> np.ndarray:
         """A number that is equal for the rows of one time, for the dated rows."""
         day = self.day[self.dated]
-        if self.daytime is None:
+        if self.time_of_day is None:
             return day
-        return day * 26 * HOUR_SECONDS + self.daytime.second[self.dated].astype(np.int64)
+        return day * 26 * HOUR_SECONDS + self.time_of_day.second[self.dated].astype(np.int64)
 
     def account_for_undated(self, has_value: np.ndarray, table: Table) -> None:
         """Totals and remarks are dropped with a note, but a value under a broken date is an error."""
@@ -72,14 +88,14 @@ def find_timeline(table: Table, options: ReadOptions) -> Timeline:
     allowed = (given + table.columns[: table.values is not None]) if given else table.columns
     source, written = _find_dates({column: kinds[column] for column in allowed}, year, table, forced=bool(given))
     used = [source]
-    daytime = None
+    time_of_day = None
     if written is None:
         parts = np.zeros((len(source), 3), np.int64)
         parts[:, 1] = whole_numbers(_unmerged(source))
     else:
         dates, times = split_stamps(_unmerged(written))
         parts = parse_dates(dates, table, options.dayfirst).astype(np.int64)
-        daytime = parse_daytime(times, source.name, in_stamp=True) if times.filled().any() else None
+        time_of_day = parse_times_of_day(times, source.name, in_stamp=True) if times.filled().any() else None
     if ((parts[:, 0] == 0) & (parts[:, 1] > 0)).any():
         add_years(parts, year, source, table)
         used += [] if year is None else [year]
@@ -91,12 +107,19 @@ def find_timeline(table: Table, options: ReadOptions) -> Timeline:
     days = np.where(is_subtotal, NO_DAY, days_of_parts(parts))
     if (days == NO_DAY).all():
         raise NoTableError(f"{table.place}: {_why_no_dates(kinds, None)}")
-    if daytime is None or daytime.is_constant:
+    if time_of_day is None or time_of_day.is_constant:
         others = {column: kind for column, kind in kinds.items() if column not in used}
-        if found := find_daytime(others, [column for column in given if column in others], days, source.name):
-            daytime = found[1]
+        if found := find_times_of_day(others, [column for column in given if column in others], days, source.name):
+            time_of_day = found[1]
             used += found[0]
-    return Timeline(used, days, daytime, is_subtotal, (days == NO_DAY) & (parts > 0).all(axis=1) & (parts[:, 2] > 28))
+    if time_of_day and time_of_day.ending is not False:
+        time_of_day = close_days_at_midnight(time_of_day, days)
+    # The table's own `ds` is the start of an hour, whichever hour the history begins with.
+    is_table = source.name == "ds" and options.freq == Frequency.HOURLY
+    if is_table and time_of_day and time_of_day.ending is None and not (time_of_day.second == DAY_SECONDS).any():
+        time_of_day = replace(time_of_day, ending=False)
+    impossible = (days == NO_DAY) & (parts > 0).all(axis=1) & (parts[:, 2] > _SHORTEST_MONTH)
+    return Timeline(used, days, time_of_day, is_subtotal, impossible)
 
 
 def _unmerged(column: Cells) -> Cells:

@@ -6,19 +6,20 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from forecastnet.data.clocks import DAY_SECONDS, HOUR_SECONDS
 from forecastnet.io.grid import Cells
 from forecastnet.io.parsing import words
 from forecastnet.io.parsing.calendar_dates import NO_DAY
 from forecastnet.io.parsing.cell_kinds import Kind
 from forecastnet.io.parsing.numbers import whole_numbers
-from forecastnet.io.parsing.times_of_day import DAY_SECONDS, HOUR_SECONDS, Clock, parse_clock, parse_period
+from forecastnet.io.parsing.times_of_day import Clock, parse_clock, parse_period
 
 _PERIODS_PER_DAY = (24, 48, 96, 144, 288)
 _TIME_WORDS = words.HOUR | {"zeit", "uhrzeit", "hhmm", "hourbeginning", "settlementperiod"}
 
 
 @dataclass(frozen=True)
-class Daytime:
+class TimesOfDay:
     second: np.ndarray  # since the row's midnight; NaN where unreadable
     offset: np.ndarray  # seconds ahead of UTC; NaN where not given
     ending: bool | None = None  # whether a time closes its interval; None where only the times can tell
@@ -30,7 +31,7 @@ class Daytime:
         return len(pd.unique(self.second[~np.isnan(self.second)])) <= 1
 
 
-def parse_daytime(times: Cells, name: str, *, in_stamp: bool) -> Daytime:
+def parse_times_of_day(times: Cells, name: str, *, in_stamp: bool) -> TimesOfDay:
     """Read clock times. Beside a date, no time means midnight."""
     texts, codes = times.distinct()
     clocks = [parse_clock(text, offsets=in_stamp) for text in texts]
@@ -41,12 +42,23 @@ def parse_daytime(times: Cells, name: str, *, in_stamp: bool) -> Daytime:
     said = words.words_of(name)
     offset = np.nan_to_num(read[:, 1]) if said & words.UTC and not any(map(str.isdigit, name)) else read[:, 1]
     ending = False if read[:, 2].any() or said & words.STARTING else True if said & words.ENDING else None
-    return Daytime(read[codes, 0], offset[codes], ending)
+    return TimesOfDay(read[codes, 0], offset[codes], ending)
 
 
-def find_daytime(
+def close_days_at_midnight(times: TimesOfDay, days: np.ndarray) -> TimesOfDay:
+    """A 00:00 that follows the 23:00 of its own date is that day's 24:00."""
+    changes = np.flatnonzero(np.diff(times.second, prepend=-1) != 0)
+    second, day = times.second[changes], days[changes]
+    closes = (second[1:] == 0) & (second[:-1] >= DAY_SECONDS - HOUR_SECONDS) & (day[1:] == day[:-1])
+    # Where the file runs hour by hour and not day by day, or series follow one another, few midnights stand so.
+    if 2 * closes.sum() <= (second == 0).sum() or times.second[0] == 0:
+        return times
+    return replace(times, second=np.where(times.second == 0, DAY_SECONDS, times.second))
+
+
+def find_times_of_day(
     kinds: dict[Cells, Kind], given: list[Cells], days: np.ndarray, date_name: str
-) -> tuple[list[Cells], Daytime] | None:
+) -> tuple[list[Cells], TimesOfDay] | None:
     """The columns that divide the days, if any, and their times. Those `given` by the user may have any name."""
     if len(pd.unique(days)) > len(days) / 2:
         return None
@@ -69,7 +81,7 @@ def find_daytime(
                 finer = [other for other in kinds if other is not column and said[other] & (words.MINUTE | words.HOUR)]
                 return _from_periods(column, periods, finer, days, name)
         elif times := _as_clock_times(cells, sample, kinds[column]):
-            return [column], parse_daytime(times, name, in_stamp=False)
+            return [column], parse_times_of_day(times, name, in_stamp=False)
     return None
 
 
@@ -96,7 +108,7 @@ def _as_clock_times(column: Cells, sample: list[str], kind: Kind) -> Cells | Non
 
 def _from_periods(
     column: Cells, periods: np.ndarray, others: list[Cells], days: np.ndarray, name: str
-) -> tuple[list[Cells], Daytime]:
+) -> tuple[list[Cells], TimesOfDay]:
     first = 0 if np.nanmin(periods) == 0 else 1
     usual_count = pd.Series(periods).groupby(days).max().quantile(0.75, interpolation="lower") + 1 - first
     per_day = next((count for count in _PERIODS_PER_DAY if usual_count <= count * 25 / 24), _PERIODS_PER_DAY[-1])
@@ -107,9 +119,9 @@ def _from_periods(
         if words.words_of(other.name) & words.MINUTE and counts.max() < 60:
             second = periods * HOUR_SECONDS + np.where(counts < 0, np.nan, counts) * 60
             if first == 0:
-                return [column, other], Daytime(second, offset)
-            return [column, other], Daytime(second - HOUR_SECONDS, offset, ending=False, numbered=True)
+                return [column, other], TimesOfDay(second, offset)
+            return [column, other], TimesOfDay(second - HOUR_SECONDS, offset, ending=False, numbered=True)
         if counts.max() in (2, 4, 6, 12):  # numbered intervals within the hour
             second += np.where(counts < 1, np.nan, counts - 1) * HOUR_SECONDS / counts.max()
-            return [column, other], Daytime(second, offset, ending=False, numbered=True)
-    return [column], Daytime(second, offset, ending=False, numbered=True)
+            return [column, other], TimesOfDay(second, offset, ending=False, numbered=True)
+    return [column], TimesOfDay(second, offset, ending=False, numbered=True)

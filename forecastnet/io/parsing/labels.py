@@ -17,7 +17,6 @@ from forecastnet.notes import note
 ONLY_SERIES = "y"  # the name of a series that came without one
 FLAG = "1"  # a holiday without a name
 _BEYOND_ASCII = r"[^\x00-\x7f]"
-_DAY_MICROSECONDS = 86_400_000_000
 
 # A spreadsheet runs CSV text that begins with one of these signs, unless an apostrophe comes first.
 # Text that already has such apostrophes gets one more, so that reading can always take one off.
@@ -31,11 +30,11 @@ def defuse(text: str) -> str:
 
 def labels(texts: Sequence[str | None] | pa.Array, codes: np.ndarray, *, from_csv: bool) -> pd.Categorical:
     """Each row's text, with empty text missing; the categories are sorted."""
-    cleaned = pc.utf8_trim(_in_python(_arrow(texts), _BEYOND_ASCII, _composed), PADDING)
+    cleaned = pc.utf8_trim(_in_python(arrow_texts(texts), _BEYOND_ASCII, _composed), PADDING)
     if from_csv:
         cleaned = _in_python(cleaned, "^'", lambda text: text[1:] if _FORMULA.match(text) else text)
     named = pc.if_else(pc.equal(cleaned, ""), None, cleaned)
-    positions, categories = pd.factorize(pd.Index(pd.array(named, dtype=str)), sort=True)
+    positions, categories = pd.factorize(pd.Index(text_column(named)), sort=True)
     # Narrowed to the smallest type before they are spread over the rows.
     positions = pd.Categorical.from_codes(positions, categories).codes
     return pd.Categorical.from_codes(positions[codes], categories, validate=False)
@@ -48,14 +47,14 @@ def holiday_labels(texts: Sequence[str | None] | pa.Array, codes: np.ndarray, *,
         folded = re.sub(r"[.,]0+$", "", fold(text.strip()))
         return "" if folded in NO or folded == "0" else FLAG if folded in YES or folded == FLAG else text
 
-    return labels([meaning(text or "") for text in _arrow(texts).to_pylist()], codes, from_csv=from_csv)
+    return labels([meaning(text or "") for text in arrow_texts(texts).to_pylist()], codes, from_csv=from_csv)
 
 
 def merge_lookalikes(rows: pd.DataFrame, place: str) -> pd.DataFrame:
     """Join series whose names differ only in case, width or a last full stop, if they never share a time."""
     names = rows["unique_id"].cat.categories
-    folded = pc.ascii_lower(_in_python(_arrow(names.array), _BEYOND_ASCII, _folded))
-    keys = pd.Series(pd.array(pc.ascii_rtrim(folded, "."), dtype=str))
+    folded = pc.ascii_lower(_in_python(arrow_texts(names.array), _BEYOND_ASCII, _folded))
+    keys = pd.Series(text_column(pc.ascii_rtrim(folded, ".")))
     if keys.is_unique:
         return rows
     codes = rows["unique_id"].cat.codes.to_numpy()
@@ -71,30 +70,13 @@ def merge_lookalikes(rows: pd.DataFrame, place: str) -> pd.DataFrame:
     return rows.assign(unique_id=merged)
 
 
-def public_columns(rows: pd.DataFrame) -> pd.DataFrame:
-    """The table as callers get it: text as text, days as timestamps, and holidays without names as 0 and 1."""
-    table: dict[str, Any] = {}
-    for name in ("unique_id", "day", "y", "country", "holiday", "temperature"):
-        if name not in rows:
-            continue
-        values = rows[name].array
-        if name == "day":
-            table["ds"] = np.multiply(np.asarray(values), _DAY_MICROSECONDS, dtype=np.int64).view("datetime64[us]")
-        elif name == "holiday" and set(values.categories) <= {FLAG}:
-            table[name] = (values.codes >= 0).astype(np.int64)
-        elif isinstance(values, pd.Categorical):
-            names = _arrow(values.categories.array).cast(pa.large_string())
-            # Rows come series by series, and a run of one text is spelled out faster than its rows singly.
-            ends = np.append(np.flatnonzero(values.codes[1:] != values.codes[:-1]) + 1, len(values))[: len(values)]
-            codes = values.codes[ends - 1]
-            runs = pa.RunEndEncodedArray.from_arrays(ends, names.take(pa.array(codes, mask=codes < 0)))
-            table[name] = pd.array(pc.run_end_decode(runs), dtype=str)
-        else:
-            table[name] = np.asarray(values)
-    return pd.DataFrame(table, copy=False)
+def text_column(texts: Any) -> Any:
+    """Text as the installed pandas holds it by default, with missing values kept missing."""
+    array = texts if isinstance(texts, pa.Array) else pa.array(texts, pa.large_string(), from_pandas=True)
+    return array.to_pandas().array
 
 
-def _arrow(texts: Any) -> pa.Array:
+def arrow_texts(texts: Any) -> pa.Array:
     array = texts if isinstance(texts, pa.Array) else pa.array(texts, pa.string())
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 

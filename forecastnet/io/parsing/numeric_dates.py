@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from forecastnet.data.clocks import DAY_SECONDS
 from forecastnet.io.grid import Cells
-from forecastnet.io.parsing.times_of_day import DAY_SECONDS
 
 _SERIAL_OF_1970 = 25_569
 _YEAR, _MONTH, _DAY = r"(?:19|20)\d\d", r"(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"

@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 import pyarrow.compute as pc
 
+from forecastnet.data.clocks import DAY_SECONDS, HOUR_SECONDS
 from forecastnet.io.grid import Cells
 from forecastnet.io.parsing.words import ENDING, HOUR, STARTING, UNITS, fold, words_of
-
-DAY_SECONDS = 86_400
-HOUR_SECONDS = 3_600
 
 # A date, and whatever follows from the first thing that can only be a time. For both `re` and RE2.
 _STAMP = (

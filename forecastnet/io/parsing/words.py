@@ -22,10 +22,15 @@ def unmarked(text: str) -> str:
     return " ".join(_NOTE_MARK.sub(" ", text).split())
 
 
+def spaced(name: str) -> str:
+    """'TotalLoad_MW' as 'Total Load MW'."""
+    return _CAMEL_HUMP.sub(" ", name).replace("_", " ")
+
+
 @lru_cache(maxsize=4096)
 def words_of(name: str) -> frozenset[str]:
     """The folded words in a column name: 'TotalLoad_MW' has total, load and mw."""
-    return frozenset(re.findall(r"[^\W\d_]+", fold(_CAMEL_HUMP.sub(" ", name))))
+    return frozenset(re.findall(r"[^\W\d_]+", fold(spaced(name))))
 
 
 def _set(words: str) -> frozenset[str]:
@@ -122,6 +127,7 @@ RIVALS = _set("""
     previsto prévision prognose pronóstico generación geração producción erzeugung min max minimum maximum peak
     adjusted normalised normalized corrected change cumulative lower upper
 """)
+PEAK = _set("peak max maximum máxima máximo punta pointe spitzenlast höchstlast 尖峰 最大 최대")
 TOTAL = _set("""
     total totals subtotal sum summe gesamt insgesamt suma soma somme totale totaal average mean annual anual year
     ytd año jahr année 합계 合計 合计 итого
@@ -136,6 +142,11 @@ MISSING = {"", "not available", "no data"} | _set(r"""
 """)
 YES = _set("true yes y t sí sim oui ja x")
 NO = _set("false no n f não non nein") | MISSING - YES
+
+
+def says(name: str, vocabulary: frozenset[str]) -> bool:
+    """Whether a name has one of these words."""
+    return not vocabulary.isdisjoint(words_of(name))
 
 
 def is_named(name: str, vocabulary: frozenset[str]) -> bool:

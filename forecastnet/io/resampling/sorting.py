@@ -9,15 +9,12 @@ import pandas as pd
 
 from forecastnet.data.frequency import CACHED_ROWS
 from forecastnet.data.rows import are_sorted
+from forecastnet.io.readings import series_codes
 
 
-def series_codes(rows: pd.DataFrame) -> np.ndarray:
-    return rows["unique_id"].array.codes
-
-
-def sort_rows(rows: pd.DataFrame) -> pd.DataFrame:
-    """By series, then day."""
-    series, days = series_codes(rows), rows["day"].to_numpy()
+def sort_rows(rows: pd.DataFrame, by: str = "day") -> pd.DataFrame:
+    """By series, then by a column of whole numbers that fit in 32 bits. Equal rows keep their order."""
+    series, days = series_codes(rows), rows[by].to_numpy()
     if are_sorted(series, days):
         return rows
     # Each series is mostly in order already, and often in one block that can be moved whole.
@@ -31,7 +28,7 @@ def sort_rows(rows: pd.DataFrame) -> pd.DataFrame:
         ordered = _rearrange(rows, partial(_transposed, order=np.argsort(series[:count])))
     else:
         ordered = _rearrange(rows, itemgetter(np.argsort(series, kind="stable")))
-    if are_sorted(series_codes(ordered), ordered["day"].to_numpy()):
+    if are_sorted(series_codes(ordered), ordered[by].to_numpy()):
         return ordered
     return _rearrange(rows, itemgetter(np.argsort((series.astype(np.int64) << 32) + days, kind="stable")))
 

@@ -1,11 +1,14 @@
 """Offsets and time zones: readings on the local clock, and the days on which that clock changes."""
 
+from datetime import tzinfo
+
 import numpy as np
 import pandas as pd
 
-from forecastnet.errors import ForecastnetError
-from forecastnet.io.parsing.times_of_day import DAY_SECONDS, HOUR_SECONDS
-from forecastnet.notes import note
+from forecastnet.data.clocks import DAY_SECONDS
+from forecastnet.data.stamps import refuse_utc_evenings
+from forecastnet.io.readings import clock_seconds, elapsed_seconds
+from forecastnet.io.resampling.checks import placed
 
 # One zone for each set of clock-change dates, to recognise 23- and 25-hour days in files that name no zone.
 CHANGING_ZONES = (
@@ -16,36 +19,62 @@ CHANGING_ZONES = (
 )  # fmt: skip
 
 
-def to_local(rows: pd.DataFrame, timezone: str | None, place: str) -> pd.DataFrame:
-    """Move the rows that carry an offset to `timezone`. Without one, each keeps the clock it was written in."""
-    offset = rows["offset"].to_numpy()
+def utc_offsets(instants: np.ndarray, zone: str | tzinfo) -> np.ndarray:
+    """The seconds by which the zone's clock is ahead of UTC at each instant (seconds since 1970)."""
+    stamps = pd.DatetimeIndex(instants.astype("datetime64[s]"), tz="UTC")
+    return stamps.tz_convert(zone).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64) - instants
+
+
+def instants_on_clock(clock: np.ndarray, zone: str | tzinfo, skipped: str = "shift_forward") -> pd.DatetimeIndex:
+    """When the zone's clock first showed each time. `skipped` is pandas' `nonexistent`."""
+    stamps = pd.DatetimeIndex(clock.astype("datetime64[s]"))
+    return stamps.tz_localize(zone, ambiguous=np.ones(len(stamps), bool), nonexistent=skipped).as_unit("s")
+
+
+def to_local(rows: pd.DataFrame, timezone: str | None) -> pd.DataFrame:
+    """Move the rows that carry an offset to `timezone`, or else to the zone in their own column.
+
+    Without either, each keeps the clock it was written in.
+    """
+    offset = rows["offset"].to_numpy(float, copy=True)
     known = ~np.isnan(offset)
-    if timezone is None or not known.any():
-        if known.all() and not offset.any() and rows["second"].any():
-            note(f"{place}: times are in UTC, so days run from midnight UTC. --timezone gives local days.")
+    if not known.any() or not (timezone or "timezone" in rows):
         return rows
-    wall = rows["day"].to_numpy() * DAY_SECONDS + rows["second"].to_numpy().astype(np.int64)
-    instants = (wall - np.nan_to_num(offset).astype(np.int64)).astype("datetime64[s]")
-    local = pd.DatetimeIndex(instants, tz="UTC").tz_convert(timezone).tz_localize(None).to_numpy()
-    day, second = np.divmod(np.where(known, local.astype(np.int64), wall), DAY_SECONDS)
-    return rows.assign(day=day, second=second, offset=np.where(known, (local - instants).astype(np.int64), np.nan))
+    instants = elapsed_seconds(rows)
+    for zone in [timezone] if timezone else rows["timezone"].cat.categories:
+        inside = known if timezone else known & (rows["timezone"] == zone).to_numpy()
+        offset[inside] = utc_offsets(instants[inside], zone)
+    day, second = np.divmod(instants + np.nan_to_num(offset).astype(np.int64), DAY_SECONDS)
+    return rows.assign(day=day, second=second, offset=offset)
+
+
+def is_bare_utc(rows: pd.DataFrame, timezone: str | None) -> bool:
+    """Whether all stamps are in UTC, and nothing says where the load is."""
+    return timezone is None and "timezone" not in rows and bool((rows["offset"] == 0).all())
 
 
 def local_days(rows: pd.DataFrame, timezone: str | None, place: str) -> pd.DataFrame:
     """Drop the time from rows that are days or months already."""
-    # Midnight east of Greenwich is the evening before in UTC, which would move every value by a day.
-    is_evening = (rows["offset"] == 0) & rows["second"].between(13 * HOUR_SECONDS, 23 * HOUR_SECONDS)
-    if timezone is None and is_evening.mean() > 0.25:
-        raise ForecastnetError(
-            f"{place}: the stamps are evenings in UTC, which are probably the midnights of the next local day. "
-            "Give --timezone, such as Europe/Madrid, or --timezone UTC to keep the dates as written."
-        )
-    return (to_local(rows, timezone, place) if timezone else rows).drop(columns=["second", "offset"])
+    if timezone:
+        return to_local(rows, timezone).drop(columns=["second", "offset"])
+    has_zone = rows["timezone"].notna() if "timezone" in rows else False
+    with placed(place, timezone="UTC"):
+        refuse_utc_evenings(rows["second"].to_numpy(), ((rows["offset"] == 0) & np.logical_not(has_zone)).to_numpy())
+    # A midnight is a bare date, and stays the day that it names wherever the load is.
+    rows = rows.assign(offset=rows["offset"].where(rows["second"] > 0))
+    return to_local(rows, None).drop(columns=["second", "offset"])
 
 
 def day_lengths(days: np.ndarray, timezone: str) -> np.ndarray:
     """The seconds in each local day."""
     first, last = days.min(), days.max()
-    midnights = pd.DatetimeIndex(np.arange(first, last + 2).astype("datetime64[D]")).as_unit("s")
-    local = midnights.tz_localize(timezone, ambiguous=np.ones(len(midnights), bool), nonexistent="shift_forward")
-    return np.diff(local.tz_convert(None).to_numpy()).astype(np.int64)[days - first]
+    midnights = instants_on_clock(np.arange(first, last + 2) * DAY_SECONDS, timezone)
+    return np.diff(midnights.asi8)[days - first]
+
+
+def count_from_midnight(rows: pd.DataFrame, timezone: str) -> pd.DataFrame:
+    """Turn a `second` that counts the time elapsed since midnight into the zone's clock time and offset."""
+    midnights = clock_seconds(rows[["day"]])
+    instants = instants_on_clock(midnights, timezone).asi8 + rows["second"].to_numpy(np.int64)
+    offset = utc_offsets(instants, timezone)
+    return rows.assign(second=instants + offset - midnights, offset=offset.astype(float))

@@ -9,17 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecastnet.data.frames import as_pandas
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.grid import Cells, Grid, Table
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.parsing import words
 from forecastnet.io.parsing.calendar_dates import NO_DAY, days_of_parts, parse_dates
 from forecastnet.io.parsing.cell_kinds import Kind, kind_of, split_range
-from forecastnet.io.parsing.labels import FLAG, holiday_labels, labels, public_columns
+from forecastnet.io.parsing.labels import FLAG, holiday_labels, labels, text_column
 from forecastnet.io.parsing.numeric_dates import numbers_as_dates
 from forecastnet.io.parsing.times_of_day import split_stamps
 from forecastnet.io.resampling.checks import check_years
 from forecastnet.io.sources.loading import open_source
+from forecastnet.io.table import public_columns
 from forecastnet.notes import note
 
 DEFAULT_NAME = "holiday"
@@ -34,6 +36,7 @@ def read_holidays(source: Any, **options: Any) -> pd.DataFrame:
     `source` is a file, a frame, or a list of dates, "FROM:TO" texts and (from, to) pairs. The options are `read`'s.
     """
     settings = ReadOptions(**options)
+    source = as_pandas(source)
     if isinstance(source, Iterable) and not (
         isinstance(source, str | os.PathLike | pd.DataFrame) or hasattr(source, "read")
     ):
@@ -43,7 +46,7 @@ def read_holidays(source: Any, **options: Any) -> pd.DataFrame:
         names = list(source.values()) if isinstance(source, dict) else None
         source = pd.DataFrame(spans, columns=["start", "end"], dtype=object).assign(holiday=names or FLAG)
     if isinstance(source, pd.DataFrame) and source.empty:
-        return pd.DataFrame({"ds": np.array([], "datetime64[us]"), "holiday": pd.array([], dtype=str)})
+        return pd.DataFrame({"ds": np.array([], "datetime64[us]"), "holiday": text_column([])})
     opened = open_source(source)
     for grid in opened.grids(settings):
         if table := _find_list(grid):

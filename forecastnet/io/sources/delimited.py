@@ -44,6 +44,8 @@ def _find_separator(lines: list[str]) -> str:
         scores[separator] = kinds[Kind.NUMBER] + 2 * kinds[Kind.DATE] - 2 * unsplit
         has_dates[separator] = _count_kinds(rows)[Kind.DATE] > 0
     best = max(scores, key=lambda separator: scores[separator])
+    if not scores[best] and 2 * sum("," in line for line in unquoted) > len(lines) and not scores[","]:
+        best = ","  # between names only, as in a hierarchy
     if not has_dates[best]:
         spaced = _count_kinds(_split_on_spaces(lines))
         if min(spaced[Kind.NUMBER] + spaced[Kind.DATE], 2 * len(lines)) > 1.5 * max(scores[best], len(lines) / 2):

@@ -45,11 +45,22 @@ def _cells_of_series(values: pd.Series) -> Cells:
     if pd.api.types.is_datetime64_dtype(values.dtype):
         stamps = pa.array(values.dt.round("s").astype("datetime64[s]"))
         return Cells.of(pc.replace_substring(stamps.cast(pa.string()), " 00:00:00", ""))
+    if isinstance(values.dtype, pd.DatetimeTZDtype):
+        return _cells_of_zoned(values.dt.tz_convert("UTC").dt.round("s").dt.tz_convert(values.dt.tz))
     try:
         codes, distinct = pd.factorize(values, use_na_sentinel=False)
     except TypeError:  # lists or dicts in the cells
         return cells_of_objects(values.tolist())
     return cells_of_objects(distinct.tolist()).take(codes)
+
+
+def _cells_of_zoned(stamps: pd.Series) -> Cells:
+    clock = stamps.dt.tz_localize(None)
+    codes, offsets = pd.factorize(clock - stamps.dt.tz_convert(None))
+    written = [dt.time(tzinfo=dt.timezone(offset.to_pytimedelta())).isoformat()[8:14] for offset in offsets]
+    suffixes = pa.array(written, pa.string()).take(pa.array(codes, mask=codes < 0))
+    texts = pa.array(clock.astype("datetime64[s]")).cast(pa.string())
+    return Cells.of(pc.binary_join_element_wise(texts, suffixes, ""))
 
 
 def _text(value: Any) -> str:

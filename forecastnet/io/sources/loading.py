@@ -12,11 +12,13 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import tzinfo
 from typing import IO, Any
 
 import pandas as pd
 import pyarrow as pa
 
+from forecastnet.data.frames import as_pandas
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.grid import Grid
 from forecastnet.io.limits import check_bytes, check_shape
@@ -29,7 +31,9 @@ from forecastnet.notes import listing
 from forecastnet.paths import input_path
 
 _ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
-_COMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ": lzma}
+_COMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ": lzma} | {
+    b"BZh%d" % level: bz2 for level in range(1, 10)
+}
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
 _DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
@@ -41,6 +45,16 @@ class Source:
     place: str
     content: bytes | pd.DataFrame | pa.Table
 
+    @property
+    def zone(self) -> tzinfo | None:
+        """The zone that the dates of a frame or a Parquet file carry. Their text keeps only the offsets."""
+        if isinstance(self.content, bytes):
+            return None
+        frame = self.content if isinstance(self.content, pd.DataFrame) else self.content.slice(0, 0).to_pandas()
+        index = frame.index
+        dtypes = [*frame.dtypes, *(index.dtypes if isinstance(index, pd.MultiIndex) else [index.dtype])]
+        return next((dtype.tz for dtype in dtypes if isinstance(dtype, pd.DatetimeTZDtype)), None)
+
     def grids(self, options: ReadOptions) -> Iterator[Grid]:
         """One grid, or one for each sheet that may hold the data."""
         if isinstance(self.content, bytes) and self.content.startswith((_ZIP, _OLD_EXCEL)):
@@ -50,12 +64,13 @@ class Source:
         elif isinstance(self.content, bytes):
             yield _grid_of_text(decode(self.content, self.place, options.encoding), self.place)
         else:
-            frame = self.content.to_pandas() if isinstance(self.content, pa.Table) else self.content
+            frame = _frame_of(self.content) if isinstance(self.content, pa.Table) else self.content
             yield grid_of_frame(frame, self.place)
 
 
 def open_source(source: Any) -> Source:
-    """Take in a path, '-', an open file, a DataFrame or a Series."""
+    """Take in a path, '-', an open file, or a frame or Series of pandas, polars or Arrow."""
+    source = as_pandas(source)
     if isinstance(source, pd.Series):
         return Source("the series", source.to_frame("y"))
     if isinstance(source, pd.DataFrame):
@@ -133,6 +148,11 @@ def _read_parquet(data: bytes, place: str) -> pa.Table:
         return file.read()
     except (pa.ArrowException, OSError) as error:
         raise ForecastnetError(f"{place} is a damaged Parquet file ({error}). Export it again.") from error
+
+
+def _frame_of(table: pa.Table) -> pd.DataFrame:
+    """Only pandas' own conversion puts back the index that it saved."""
+    return as_pandas(table.to_pandas() if table.schema.pandas_metadata else table)
 
 
 def _grid_of_text(text: str, place: str) -> Grid:

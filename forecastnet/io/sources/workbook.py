@@ -14,6 +14,8 @@ from forecastnet.io.parsing.words import fold
 from forecastnet.io.sources.frames import cells_of_objects
 from forecastnet.notes import listing
 
+_REPORT_SHEETS = {"Data", "Assumptions", "Notes"}  # of a workbook that forecastnet wrote, whose rows come first
+
 
 def sheet_grids(data: bytes, place: str, sheet: str | int | None) -> Iterator[Grid]:
     """The sheet asked for, or else every visible one."""
@@ -24,6 +26,8 @@ def sheet_grids(data: bytes, place: str, sheet: str | int | None) -> Iterator[Gr
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [meta for meta in book.sheets_metadata if meta.typ == SheetTypeEnum.WorkSheet]
         visible = [meta.name for meta in sheets if meta.visible == SheetVisibleEnum.Visible]
+        if sheet is None and _REPORT_SHEETS.issubset(visible) and visible[0] == "Data":
+            sheet = "Data"
         names = visible if sheet is None else [_find_sheet(sheet, [meta.name for meta in sheets], visible, place)]
         for name in names:
             where = f"{place}, sheet {name!r}" if len(sheets) > 1 else place

@@ -1,6 +1,6 @@
 """A table of cells to readings: one typed row for each series and time, as the file gives them."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -9,28 +9,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from forecastnet.io.grid import Cells, Table
-from forecastnet.io.layout.column_roles import all_values, are_several, find_extras, find_ids, find_values
+from forecastnet.io.layout.column_roles import all_values, are_several, find_ids, find_values, note_unused
+from forecastnet.io.layout.companion_columns import find_companions, find_regressors, further_numbers, parse_companion
 from forecastnet.io.layout.time_columns import Timeline, find_timeline
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.parsing import words
 from forecastnet.io.parsing.cell_kinds import Kind, column_kind
-from forecastnet.io.parsing.labels import ONLY_SERIES, holiday_labels, labels
+from forecastnet.io.parsing.labels import ONLY_SERIES, labels
 from forecastnet.io.parsing.numbers import parse_numbers
+from forecastnet.io.parsing.units import units_in
+from forecastnet.io.readings import Readings
 from forecastnet.notes import listing
-
-
-@dataclass(frozen=True)
-class Readings:
-    """`rows` has unique_id (categorical), day (since 1970) and y; it may have second and offset, as in
-    `Daytime`, and country, holiday and temperature."""
-
-    place: str
-    rows: pd.DataFrame
-    understood: str  # which columns were taken for what
-    remarks: list[str] = field(default_factory=list)
-    ending: bool | None = None
-    numbered: bool = False
-    units: frozenset[str] = frozenset()
 
 
 def demand_readings(table: Table, options: ReadOptions) -> Readings:
@@ -40,19 +29,24 @@ def demand_readings(table: Table, options: ReadOptions) -> Readings:
     free = [column for column in table.columns if column not in timeline.columns]
     takes_all = options.value_col == "all" and table.find("all") is None
     given = table.pick(options.value_col, "--value-col") if options.value_col and not takes_all else []
-    free = [column for column in free if column not in given]
-    extras = find_extras(free)
-    ids = id_columns(table, free, timeline, options)
-    free = [column for column in free if column not in ids and column not in extras.values()]
+    regressors = find_regressors(table, list(options.regressors))
+    free = [column for column in free if column not in (*given, *regressors.values())]
+    companions = find_companions(free) | regressors
+    ids = id_columns(table, [column for column in free if column is not companions.get("timezone")], timeline, options)
+    free = [column for column in free if column not in ids and column not in companions.values()]
     if table.values is not None:
         values = [table.values]
     else:
         values = given or (takes_all and all_values(free)) or find_values(free, table, ids)
+    if [column.name for column in (*timeline.columns, *values)] == ["ds", "y"]:
+        companions |= further_numbers([column for column in free if column not in values])
+    used = [*values, *companions.values()]
+    note_unused([column for column in free if column not in used], table)
 
     y = _parse_values(values, table, options.decimal)  # [value column, row]
     is_filler = timeline.impossible & (y == 0)  # some grids put 0 on 30 February
     timeline.account_for_undated((~np.isnan(y) & ~is_filler).any(axis=0), table)
-    rows = typed_rows(table, timeline, ids, extras, options)
+    rows = typed_rows(table, timeline, ids, companions, options)
     y = y[:, timeline.dated]
     if len(values) > 1:
         rows = _stack_series(rows, [column.name for column in values], table, has_ids=are_several(ids))
@@ -62,9 +56,10 @@ def demand_readings(table: Table, options: ReadOptions) -> Readings:
         rows.assign(y=y.ravel()),
         _describe(timeline, ids, values, table),
         table.remarks,
-        timeline.daytime.ending if timeline.daytime else None,
-        timeline.daytime.numbered if timeline.daytime else False,
-        words.words_of(said) & words.UNITS,
+        timeline.ending,
+        timeline.numbered,
+        units_in(said),
+        heading=said,
     )
 
 
@@ -76,21 +71,16 @@ def id_columns(table: Table, free: list[Cells], timeline: Timeline, options: Rea
 
 
 def typed_rows(
-    table: Table, timeline: Timeline, ids: list[Cells], extras: dict[str, Cells], options: ReadOptions
+    table: Table, timeline: Timeline, ids: list[Cells], companions: dict[str, Cells], options: ReadOptions
 ) -> pd.DataFrame:
     """Everything but demand, for the rows that have a date."""
     dated = np.flatnonzero(timeline.dated)
     body = replace(table, rows=table.rows[dated])
-    from_csv = bool(table.separator)
     rows = {"unique_id": _series_names([column.take(dated) for column in ids], body), "day": timeline.day[dated]}
-    if timeline.daytime:
-        rows |= {"second": timeline.daytime.second[dated], "offset": timeline.daytime.offset[dated]}
-    for role, column in extras.items():
-        if role == "temperature":
-            rows[role] = _celsius(column.take(dated), body, options.decimal)
-        else:
-            read = holiday_labels if role == "holiday" else labels
-            rows[role] = read(*column.take(dated).distinct(), from_csv=from_csv)
+    if timeline.time_of_day:
+        rows |= {"second": timeline.time_of_day.second[dated], "offset": timeline.time_of_day.offset[dated]}
+    for role, column in companions.items():
+        rows[role] = parse_companion(role, column.take(dated), body, options.decimal)
     return pd.DataFrame(rows, copy=False)
 
 
@@ -104,10 +94,7 @@ def _keep_named_rows(table: Table, options: ReadOptions) -> tuple[Table, ReadOpt
             texts, codes = column.distinct()
             rows = np.flatnonzero(np.array([words.fold(words.unmarked(text)) == wanted for text in texts])[codes])
             if rows.size:
-                columns = [other.take(rows) for other in table.columns]
-                values = None if table.values is None else table.values.take(rows)
-                kept = replace(table, columns=columns, rows=table.rows[rows], values=values)
-                return kept, replace(options, value_col=None)
+                return table.take(rows), replace(options, value_col=None)
     return table, options
 
 
@@ -143,15 +130,6 @@ def _stack_series(rows: pd.DataFrame, names: list[str], table: Table, *, has_ids
     texts = [prefix + (name or f"column {place + 1}") for place, name in enumerate(names) for prefix in prefixes]
     stacked = rows.take(np.tile(np.arange(len(rows)), len(names))).reset_index(drop=True)
     return stacked.assign(unique_id=labels(texts, codes.ravel(), from_csv=bool(table.separator)))
-
-
-def _celsius(column: Cells, table: Table, decimal: str | None) -> np.ndarray:
-    degrees = parse_numbers(column, table, decimal)
-    said = words.words_of(" ".join([column.name, column.unit, *column.sample(3)]))
-    if said & {"f", "degf", "fahrenheit"}:
-        table.remark(f"{column.name!r} was converted from °F to °C.")
-        return (degrees - 32) / 1.8
-    return degrees
 
 
 def _describe(timeline: Timeline, ids: list[Cells], values: list[Cells], table: Table) -> str:

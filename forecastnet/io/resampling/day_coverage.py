@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from forecastnet.io.parsing.times_of_day import DAY_SECONDS, HOUR_SECONDS
+from forecastnet.data.clocks import DAY_SECONDS, HOUR_SECONDS
 from forecastnet.io.resampling.zones import CHANGING_ZONES, day_lengths
 
 _NIGHT_END = 4 * HOUR_SECONDS
@@ -13,12 +13,15 @@ def may_change_clocks(start: pd.Series) -> pd.Series:
     return (start < _NIGHT_END) | (start >= DAY_SECONDS - HOUR_SECONDS)
 
 
-def day_coverage(rows: pd.DataFrame, timezone: str | None, *, numbered: bool) -> pd.DataFrame:
-    """For each series and day: its length, and how much of it, in seconds, has rows and has values."""
+def day_coverage(rows: pd.DataFrame, timezone: str | None, *, numbered: bool) -> tuple[pd.DataFrame, str | None]:
+    """For each series and day: its length, and how much of it, in seconds, has rows and has values.
+
+    Also the zone that gave the lengths, if it was not the offsets.
+    """
     valued = rows["step"].where(rows["y"].notna(), 0)
-    start = rows["slot"] * rows["step"]
+    start = rows["start"]
     is_night = may_change_clocks(start)
-    parts = rows[["day", "step"]].assign(
+    parts = rows[["day"]].assign(
         listed=rows["step"],
         covered=valued.where((rows["repeat"] == 0) | (is_night & (rows["repeat"] == 1)), 0),
         daytime=valued.where((start >= _NIGHT_END) & (rows["repeat"] == 0), 0),
@@ -26,14 +29,14 @@ def day_coverage(rows: pd.DataFrame, timezone: str | None, *, numbered: bool) ->
         last_hour=valued.where(start >= DAY_SECONDS - HOUR_SECONDS, 0),
     )
     sums = dict.fromkeys(["listed", "covered", "daytime", "extra", "last_hour"], "sum")
-    days = parts.groupby(rows["group"]).agg({"day": "first", "step": "first"} | sums)
+    days = parts.groupby(rows["group"]).agg({"day": "first"} | sums)
     days["lacks_only_night"] = days["daytime"] >= DAY_SECONDS - _NIGHT_END
     if numbered:  # periods count on through a skipped hour, so a short day lacks its last ones
         days["lacks_only_night"] |= days["last_hour"] == 0
     if timezone is None and rows["offset"].notna().all():
-        return days.assign(length=_lengths_from_offsets(rows))
+        return days.assign(length=_lengths_from_offsets(rows)), None
     zone = timezone or _likeliest_zone(days)
-    return days.assign(length=day_lengths(days["day"].to_numpy(), zone) if zone else DAY_SECONDS)
+    return days.assign(length=day_lengths(days["day"].to_numpy(), zone) if zone else DAY_SECONDS), zone
 
 
 def _lengths_from_offsets(rows: pd.DataFrame) -> pd.Series:
