@@ -20,6 +20,7 @@ class Topic(Enum):
     READ = auto()  # what an input was understood to hold
     SKIPPED = auto()  # series that got no forecast
     SEEN = auto()  # a checkpoint was trained on the tested period
+    FINDING = auto()  # something in the latest history, such as a change of level, that bears on the forecast
     OTHER = auto()
 
 
