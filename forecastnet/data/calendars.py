@@ -1,6 +1,6 @@
 """Each series' holidays and rest days, as tables that series with the same calendar share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,10 +34,16 @@ class Calendars:
     orthodox: np.ndarray  # [calendar]
     country: np.ndarray  # [calendar] a position in `countries`
     countries: tuple[str, ...]  # empty text for none, and for those that were not needed
+    public_holiday: np.ndarray | None = None  # `holiday` without the user's own days, if there are any
 
     @property
     def days(self) -> np.ndarray:
         return self.first_day + np.arange(self.holiday.shape[1])
+
+    @cached_property
+    def public(self) -> "Calendars":
+        """The same calendars without the user's own days."""
+        return self if self.public_holiday is None else replace(self, holiday=self.public_holiday, public_holiday=None)
 
     @cached_property
     def days_from_easter(self) -> np.ndarray:
@@ -91,7 +97,7 @@ def build_calendars(panel: Panel, series: np.ndarray, first_day: int, last_day: 
         worked[index] = np.isin(days, list(country.worked)) & weekend[index] & (holiday[index] == 0)
         orthodox[index] = country.orthodox
     _note_missing_years([code for _, code in countries], first_year, last_year)
-    row, parent = panel.country, np.arange(len(codes))
+    public, row, parent = holiday, panel.country, np.arange(len(codes))
     if panel.holidays is not None:
         holiday, row, parent = _add_own(panel.holidays, holiday, row, first_day, names)
     if not panel.frequency.traits.many_days:
@@ -111,6 +117,7 @@ def build_calendars(panel: Panel, series: np.ndarray, first_day: int, last_day: 
         orthodox=orthodox[parent],
         country=parent,
         countries=codes,
+        public_holiday=None if panel.holidays is None else public[parent],
     )
 
 

@@ -15,7 +15,7 @@ from forecastnet.data.ragged import Ragged
 from forecastnet.data.rows import Rows, label_of_each_series, sorted_rows
 from forecastnet.data.side_tables import side_values
 from forecastnet.data.stamps import could_be_skipped
-from forecastnet.data.temperatures import beyond, celsius, given_temperature, with_record
+from forecastnet.data.temperatures import beyond, celsius, given_temperature, note_unseasonable, with_record
 from forecastnet.errors import ForecastnetError
 from forecastnet.notes import counted, listing, note
 
@@ -75,6 +75,7 @@ def build_panel(
     if future is not None and "temperature" in future:
         expected = given_temperature(panel, future, "future temperatures")
         panel = replace(panel, expected_temperature=expected.take(np.arange(len(panel))))
+    note_unseasonable(panel)
     panel = _with_columns(panel, rows, table, future, names)
     if changes is not None:
         panel = replace(panel, changes=declared_changes(panel, changes))

@@ -75,7 +75,7 @@ def declared_changes(panel: Panel, frame: pd.DataFrame) -> Changes | None:
         raise ForecastnetError(f"The change of {begins:%Y-%m-%d} ends before it begins. Correct its `end`.")
     names = frame["name"].astype(object).fillna("").to_numpy() if "name" in frame else np.full(len(frame), "", object)
 
-    order = np.lexsort((start, series))
+    order = np.lexsort((np.isnan(percent)[row], start, series))  # on one date, a percentage comes before an amount
     row, series = row[order], series[order]
     column = np.arange(len(row)) - np.searchsorted(series, series)
 

@@ -43,6 +43,11 @@ class Traits:
     holdout_horizon: int  # steps ahead on which a held-out stretch is scored
     holdout_windows: int  # the most that `finetune` scores
     trust_halfway: int  # held-out values that earn half the say in a recalibration
+    effect_span: int  # history from which breaks, regressors and events are sized
+    trend_knots: int  # between the knots of that regression's trend
+    year_harmonics: int  # in it, where the cycle is not the year
+    year_bins: int  # parts of the year that each have a normal of degree days
+    level_half_life: int  # about how fast a model forgets an old level
 
 
 class Frequency(StrEnum):
@@ -123,6 +128,11 @@ _TABLE = {
     "holdout_horizon":  (24,              62,              168),
     "holdout_windows":  (4000,            600,             200),
     "trust_halfway":    (36,              240,             4000),
+    "effect_span":      (180,             1456,            10_080),
+    "trend_knots":      (6,               56,              672),
+    "year_harmonics":   (0,               5,               3),
+    "year_bins":        (12,              73,              73),
+    "level_half_life":  (3,               14,              168),
 }
 # fmt: on
 _TRAITS = {

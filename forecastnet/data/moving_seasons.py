@@ -18,6 +18,10 @@ _REFERENCE_YEARS = (2023, 2024)  # a country keeps a season if its feast was a p
 _FAR = 1000  # days, for a country that keeps no lunar new year
 
 
+def keeps_a_season(code: str) -> bool:
+    return _islamic_calendar(code) is not None or _chinese_calendar(code) is not None
+
+
 def season_codes(code: str, days: np.ndarray) -> np.ndarray:
     """The code of each of a run of days; 0 outside both seasons."""
     fast, distance = ramadan_days(code, days), days_from_new_year(code, days)

@@ -27,6 +27,13 @@ class OwnHolidays:
     day: np.ndarray
     name: np.ndarray  # text; empty for a bare flag
 
+    def take(self, series: np.ndarray) -> "OwnHolidays | None":
+        """Those of these series, numbered anew; None if they have none."""
+        taken = pd.DataFrame({"series": np.append(ALL_SERIES, series), "position": np.arange(ALL_SERIES, len(series))})
+        days = pd.DataFrame({"series": self.series, "entry": np.arange(len(self.series))}).merge(taken)
+        entry = days["entry"].to_numpy()
+        return OwnHolidays(days["position"].to_numpy(), self.day[entry], self.name[entry]) if len(days) else None
+
 
 @dataclass(frozen=True)
 class Changes:
@@ -103,7 +110,7 @@ class Panel:
             end=self.end[series],
             day_of_month=self.day_of_month[series],
             country=self.country[series],
-            holidays=self.holidays and _holidays_of(self.holidays, series),
+            holidays=self.holidays and self.holidays.take(series),
             temperature=self.temperature and self.temperature.take(series),
             expected_temperature=self.expected_temperature and self.expected_temperature.take(series),
             weather=self.weather and self.weather.view(series),
@@ -214,13 +221,6 @@ class Panel:
     def _clocks(self) -> Clocks:
         nowhere = np.broadcast_to(0, len(self))
         return self.clocks or Clocks((None,), nowhere, nowhere)
-
-
-def _holidays_of(own: OwnHolidays, series: np.ndarray) -> OwnHolidays | None:
-    taken = pd.DataFrame({"series": [ALL_SERIES, *series], "position": [ALL_SERIES, *range(len(series))]})
-    days = pd.DataFrame({"series": own.series, "entry": np.arange(len(own.series))}).merge(taken)
-    entry = days["entry"].to_numpy()
-    return OwnHolidays(days["position"].to_numpy(), own.day[entry], own.name[entry]) if len(days) else None
 
 
 def places(ids: pd.Index, frequency: Frequency, series: np.ndarray, periods: np.ndarray) -> str:

@@ -15,6 +15,7 @@ from forecastnet.notes import note
 
 _CELSIUS_RANGE = (-70.0, 55.0)
 _MAX_BRIDGED_HOURS = 6  # weather services give every third or sixth hour
+_FAR_DEGREES = 10.0  # beyond all that the history shows in that month of the year
 _MONTHS = Frequency.MONTHLY.year
 
 
@@ -71,6 +72,35 @@ def with_record(panel: Panel, weather: pd.DataFrame) -> Panel:
     if np.isnan(borrowed.flat).all():
         return panel
     return replace(panel, temperature=panel.temperature.filled_from(borrowed) if panel.temperature else borrowed)
+
+
+def note_unseasonable(panel: Panel) -> None:
+    """Warn of future temperatures far outside the season's range, as unlabelled Fahrenheit is in winter."""
+    if panel.temperature is None or panel.expected_temperature is None:
+        return
+
+    def months(values: Ragged) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        series, periods = values.coordinates()
+        return series, periods, Frequency.MONTHLY.periods(panel.local_days(series, periods)) % _MONTHS
+
+    past = panel.temperature.before(panel.end)
+    series, _, month = months(past)
+    low, high = np.full((2, len(panel), _MONTHS), np.nan)
+    np.fmin.at(low, (series, month), past.flat)
+    np.fmax.at(high, (series, month), past.flat)
+    for ends, extreme, slack in ((low, np.fmin, -_FAR_DEGREES), (high, np.fmax, _FAR_DEGREES)):
+        beside = extreme(np.roll(ends, 1, axis=1), np.roll(ends, -1, axis=1)) + slack / 2
+        np.copyto(ends, beside, where=np.isnan(ends))
+    series, periods, month = months(panel.expected_temperature)
+    degrees, low, high = panel.expected_temperature.flat, low[series, month], high[series, month]
+    far = (degrees < low - _FAR_DEGREES) | (degrees > high + _FAR_DEGREES)
+    if far.any():
+        first = far.argmax()
+        note(
+            f"Future temperatures lie far outside the season's range at {panel.places(series[far], periods[far])}: "
+            f"{degrees[first]:.1f} °C, where the history has about {low[first]:.0f} to {high[first]:.0f}. They are "
+            "used as given. If they are in Fahrenheit, convert them, or head the column 'temperature (°F)'."
+        )
 
 
 def _bridged(degrees: Ragged) -> Ragged:
