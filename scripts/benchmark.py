@@ -10,13 +10,19 @@ import subprocess
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from benchmarks.accuracy import AccuracyRun
+from benchmarks.cache import ForecastCache
 from benchmarks.million import million_table
-from benchmarks.peers import ONE_THREAD, PEERS, build_environment, environment_python
-from benchmarks.sets import SETS, BenchmarkSet
+from benchmarks.peers import PEERS, build_environment, environment_python
+from benchmarks.processes import ONE_THREAD
+from benchmarks.protocol import PANDAS_FREQUENCY
+from benchmarks.sets import GROUPS, SETS, chosen_sets
 from benchmarks.speed import CASES, SpeedRun
-from benchmarks.temperature import temperature_tables
+from benchmarks.temperature import temperature_table
+
+from forecastnet.errors import ForecastnetError
 
 ROOT = Path(__file__).resolve().parents[1]
 PEERS_ENVIRONMENT = ROOT / ".venv-peers"
@@ -30,28 +36,18 @@ def install_peers(options: argparse.Namespace) -> Iterable[str]:
 
 def peers(options: argparse.Namespace) -> Iterable[str]:
     """Score the peers alone."""
-    run = AccuracyRun(options.data, options.cache, options.peers_python, options.peer, options.cached_peers)
-    return run.peer_tables(chosen_sets(options))
+    return _accuracy_run(options).peer_tables(chosen_sets(options.set))
 
 
 def accuracy(options: argparse.Namespace) -> Iterable[str]:
     """Score our models and the peers on the same rows."""
-    run = AccuracyRun(
-        options.data,
-        options.cache,
-        options.peers_python,
-        options.peer,
-        options.cached_peers,
-        options.finetune,
-        options.checkpoint,
-    )
-    return run.tables(chosen_sets(options))
+    run = _accuracy_run(options, finetune=options.finetune, checkpoint=options.checkpoint, reuse=options.reuse)
+    return run.tables(chosen_sets(options.set))
 
 
 def temperature(options: argparse.Namespace) -> Iterable[str]:
     """Score our models without temperature, with its history, and with the tested period's."""
-    frequencies = [options.frequency] if options.frequency else ["daily", "monthly"]
-    return temperature_tables(frequencies, data=options.data, cache=options.cache)
+    return [temperature_table(options.frequency or list(PANDAS_FREQUENCY), data=options.data, cache=options.cache)]
 
 
 def speed(options: argparse.Namespace) -> Iterable[str]:
@@ -64,8 +60,9 @@ def million(options: argparse.Namespace) -> Iterable[str]:
     return [million_table(max(round(1_000_000 * options.scale), 1), options.workers)]
 
 
-def chosen_sets(options: argparse.Namespace) -> list[BenchmarkSet]:
-    return [SETS[name] for name in dict.fromkeys(options.set or SETS)]
+def _accuracy_run(options: argparse.Namespace, **ours: Any) -> AccuracyRun:
+    peers_to_run = [] if options.cached_peers else options.peer or list(PEERS)
+    return AccuracyRun(options.data, ForecastCache(options.cache), options.peers_python, peers_to_run, **ours)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -84,7 +81,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
 
     selection = argparse.ArgumentParser(add_help=False)
-    selection.add_argument("--set", action="append", choices=SETS, help="repeatable; default: all")
+    selection.add_argument("--set", action="append", choices=[*GROUPS, *SETS], help="repeatable; default: all")
     selection.add_argument("--peer", action="append", choices=PEERS, help="repeatable; others show only if cached")
     selection.add_argument("--cached-peers", action="store_true", help="run no peer; show those cached")
 
@@ -107,9 +104,10 @@ def build_parser() -> argparse.ArgumentParser:
         commands[command].set_defaults(command=command)
 
     commands[install_peers].add_argument("folder", type=Path, nargs="?", default=PEERS_ENVIRONMENT)
-    commands[accuracy].add_argument("--finetune", action="store_true", help="on the official sets, also fine-tune")
-    commands[accuracy].add_argument("--checkpoint", help="score this one in place of each set's own")
-    commands[temperature].add_argument("--frequency", choices=["daily", "monthly"], help="default: both")
+    commands[accuracy].add_argument("--finetune", action="store_true", help="also fine-tune on each set")
+    commands[accuracy].add_argument("--checkpoint", type=Path, help="score this file in place of each set's own")
+    commands[accuracy].add_argument("--reuse", action="store_true", help="take our forecasts from the cache too")
+    commands[temperature].add_argument("--frequency", action="append", choices=PANDAS_FREQUENCY, help="default: all")
     commands[speed].add_argument("--case", action="append", choices=CASES, help="repeatable; default: all")
     commands[million].add_argument("--workers", type=int, default=2, help="default: 2")
     return parser
@@ -120,7 +118,7 @@ def main(arguments: list[str] | None = None) -> int:
     try:
         for table in options.command(options):
             print(table, flush=True)
-    except (OSError, ValueError, subprocess.CalledProcessError) as error:
+    except (OSError, ValueError, ForecastnetError, subprocess.CalledProcessError) as error:
         print(f"benchmark: {error}", file=sys.stderr)
         return 2
     return 0

@@ -1,82 +1,75 @@
 """Score the peers, and our models beside them, set by set."""
 
+import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
 import forecastnet as fn
-from benchmarks.accuracy_tables import (
-    FINE_TUNED,
-    ZERO_SHOT,
-    SetResult,
-    coverage_table,
-    ratio_table,
-    set_table,
-)
+from benchmarks.accuracy_tables import FINE_TUNED, ZERO_SHOT, SetResult, set_table, summary_tables
+from benchmarks.cache import ForecastCache
 from benchmarks.checkpoints import checkpoint_for
-from benchmarks.peers import PeerForecasts, peers_for
+from benchmarks.peers import PEERS, mean_forecasts, run_peer
+from benchmarks.protocol import Protocol
 from benchmarks.rolling import rolling_forecasts
-from benchmarks.sets import BenchmarkSet
+from benchmarks.sets.base import BenchmarkSet
 
 
 @dataclass(frozen=True)
 class AccuracyRun:
     data: Path
-    cache: Path
+    cache: ForecastCache
     peers_python: Path
-    peer_names: list[str] | None = None  # None: every peer
-    cached_peers_only: bool = False
+    peers_to_run: list[str]  # the others are shown where they are cached
     finetune: bool = False
-    checkpoint: str | None = None  # in place of each set's own
+    checkpoint: Path | None = None  # in place of each set's own
+    reuse: bool = False  # our cached forecasts, which a change to the code may have outdated
 
     def peer_tables(self, benchmarks: list[BenchmarkSet]) -> Iterator[str]:
-        for benchmark in benchmarks:
-            yield set_table(self._peers(benchmark))
+        return map(set_table, self._peer_results(benchmarks))
 
     def tables(self, benchmarks: list[BenchmarkSet]) -> Iterator[str]:
         results = []
-        for benchmark in benchmarks:
-            results.append(self._with_ours(self._peers(benchmark)))
+        for result in self._peer_results(benchmarks):
+            results.append(self._with_ours(result))
             yield set_table(results[-1])
-        if ratios := ratio_table(results):
-            yield ratios
-        yield coverage_table(results)
+        yield from summary_tables(results)
 
-    def _peers(self, benchmark: BenchmarkSet) -> SetResult:
-        protocol = benchmark.load(self.data)
-        store = PeerForecasts(benchmark, protocol, self.cache, self.peers_python)
-        found, absent = {}, []
-        for peer in peers_for(protocol.frequency):
-            may_run = not self.cached_peers_only and (not self.peer_names or peer.name in self.peer_names)
-            forecasts = store.get(peer) if may_run else store.cached(peer)
-            if forecasts is None:
-                absent.append(peer.label)
-            else:
-                found[peer.label] = forecasts
-        return SetResult(benchmark, protocol, peers=found, ours={}, absent_peers=absent)
+    def _peer_results(self, benchmarks: list[BenchmarkSet]) -> Iterator[SetResult]:
+        protocols = {benchmark.name: benchmark.load(self.data) for benchmark in benchmarks}
+        for name in self.peers_to_run:
+            run_peer(PEERS[name], protocols, self.cache, self.peers_python)
+        return (self._cached_peers(benchmark, protocols[benchmark.name]) for benchmark in benchmarks)
+
+    def _cached_peers(self, benchmark: BenchmarkSet, protocol: Protocol) -> SetResult:
+        cached = {PEERS[name]: self.cache.read(benchmark.name, name, protocol) for name in benchmark.peers}
+        found = {peer: forecasts for peer, forecasts in cached.items() if forecasts is not None}
+        rivals = {peer.label: forecasts for peer, forecasts in found.items() if peer.is_rival}
+        members = {peer.label: forecasts for peer, forecasts in found.items() if peer.in_mean}
+        if len(members) > 1:
+            rivals[f"Mean of {', '.join(members)}"] = mean_forecasts(list(members.values()))
+        earlier = {peer.label: forecasts for peer, forecasts in found.items() if not peer.is_rival}
+        return SetResult(benchmark, protocol, rivals, earlier, [peer.label for peer in cached if peer not in found])
 
     def _with_ours(self, result: SetResult) -> SetResult:
         benchmark, protocol = result.benchmark, result.protocol
-        source = self.checkpoint or checkpoint_for(
-            protocol.frequency,
-            benchmark.pretrained_until,
-            benchmark.held_out,
-            data=self.data,
-            cache=self.cache,
+        path = self.checkpoint or checkpoint_for(
+            protocol.frequency, benchmark.pretrained_until, benchmark.held_out, data=self.data, cache=self.cache.folder
         )
-        base = fn.load(source)
-        ours = {ZERO_SHOT: rolling_forecasts(protocol, base)}
-        if self.finetune and not benchmark.held_out:
-            ours[FINE_TUNED] = rolling_forecasts(
-                protocol, base, finetune=partial(fn.finetune, seed=0), finetune_once=benchmark.fit_once
-            )
-        return replace(result, ours=ours, checkpoint=self._describe_checkpoint(benchmark))
+        ours = {ZERO_SHOT: self._ours(result, path, tuned=False)}
+        if self.finetune:
+            ours[FINE_TUNED] = self._ours(result, path, tuned=True)
+        checkpoint = f"`{path.stem}`" + (", not checked for having seen these rows" if self.checkpoint else "")
+        return replace(result, ours=result.ours | ours, checkpoint=checkpoint)
 
-    def _describe_checkpoint(self, benchmark: BenchmarkSet) -> str:
-        if self.checkpoint:
-            return f"`{Path(self.checkpoint).name}`, not checked for having seen these rows"
-        if benchmark.pretrained_until is None:
-            return "the shipped one"
-        regions = " without the held-out regions" if benchmark.held_out else ""
-        return f"pretrained until {benchmark.pretrained_until}{regions}"
+    def _ours(self, result: SetResult, path: Path, tuned: bool) -> pd.DataFrame:
+        name, protocol = result.benchmark.name, result.protocol
+        model = f"ours-{hashlib.sha256(path.read_bytes()).hexdigest()[:12]}{'-fine-tuned' * tuned}"
+        forecasts = self.cache.read(name, model, protocol) if self.reuse else None
+        if forecasts is None:
+            forecasts = rolling_forecasts(protocol, fn.load(path), partial(fn.finetune, seed=0) if tuned else None)
+            self.cache.write(name, model, forecasts)
+        return forecasts

@@ -1,57 +1,57 @@
-"""The peers' forecasts: made in an environment of their own, then cached."""
+"""The peers' forecasts: made once, most of them in an environment of their own, then cached."""
 
 import os
 import subprocess
 import sys
 import tempfile
+import time
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.peer_process.job import Job
-from benchmarks.protocol import BOUNDS, LEVELS, PANDAS_FREQUENCY, ROW_KEY, Protocol, holiday_names
-from benchmarks.sets import BenchmarkSet
-from forecastnet.atomic import atomic_path
-
-HERE = Path(__file__).resolve().parent
-SECONDS = ["cpu_seconds", "wall_seconds"]
-ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
+from benchmarks import local_peers
+from benchmarks.cache import ForecastCache
+from benchmarks.peer_process.job import FORECASTS_FILE, Job
+from benchmarks.processes import ONE_THREAD, SCRIPTS
+from benchmarks.protocol import PANDAS_FREQUENCY, ROW_KEY, Protocol, holiday_names
+from benchmarks.sets import SETS
 
 
 @dataclass(frozen=True)
 class Peer:
     name: str
     label: str
-    frequency: str | None  # None: both
-    entry: str | None = None  # module:function in peer_process
-    mean_of: tuple[str, ...] = ()
+    entry: str | Callable[[Protocol], pd.DataFrame]  # module:function in peer_process, or a function to call here
+    in_mean: bool = False
+    is_rival: bool = True  # our own earlier checkpoints are shown, but are not what we are ranked against
 
 
 PEERS = {
     peer.name: peer
     for peer in [
-        Peer("seasonal-naive", "Seasonal naive", "monthly", "with_statsforecast:seasonal_naive"),
-        Peer("last-week", "Last week again", "daily", "with_statsforecast:seasonal_naive"),
-        Peer("auto-ets", "AutoETS", "monthly", "with_statsforecast:auto_ets"),
-        Peer("auto-theta", "AutoTheta", "monthly", "with_statsforecast:auto_theta"),
-        Peer("auto-arima", "AutoARIMA", "monthly", "with_statsforecast:auto_arima"),
-        Peer("mean", "Mean of ETS, Theta, ARIMA", "monthly", mean_of=("auto-ets", "auto-theta", "auto-arima")),
-        Peer("prophet", "Prophet", "daily", "with_prophet:prophet"),
-        Peer("lightgbm", "LightGBM", "daily", "with_mlforecast:lightgbm"),
-        Peer("nhits", "N-HiTS", None, "with_neuralforecast:nhits"),
+        Peer("seasonal-naive", "Seasonal naive", local_peers.seasonal_naive),
+        Peer("auto-ets", "AutoETS", "with_statsforecast:auto_ets", in_mean=True),
+        Peer("auto-theta", "AutoTheta", "with_statsforecast:auto_theta", in_mean=True),
+        Peer("auto-arima", "AutoARIMA", "with_statsforecast:auto_arima", in_mean=True),
+        Peer("mstl", "MSTL", "with_statsforecast:mstl", in_mean=True),
+        Peer("prophet", "Prophet", "with_prophet:prophet", in_mean=True),
+        Peer("lightgbm", "LightGBM", "with_lightgbm:lightgbm", in_mean=True),
+        Peer("lightgbm-recursive", "LightGBM, recursive", "with_mlforecast:lightgbm"),
+        Peer("nhits", "N-HiTS", "with_neuralforecast:nhits", in_mean=True),
+        Peer("operator", "The grid operator", local_peers.operator),
+        Peer("sarima", "Our `sarima` with trading days", local_peers.sarima),
+        Peer("monthly-1", "`monthly-1`", local_peers.first_generation, is_rival=False),
+        Peer("daily-1", "`daily-1`", local_peers.first_generation, is_rival=False),
     ]
 }
 
 
-def peers_for(frequency: str) -> list[Peer]:
-    return [peer for peer in PEERS.values() if peer.frequency in (frequency, None)]
-
-
 def build_environment(folder: Path) -> None:
-    """Create the peers' virtual environment; they need an older pandas than forecastnet does."""
+    """Create the peers' virtual environment, with the versions that the figures are from."""
     subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-    requirements = HERE / "requirements-peers.txt"
+    requirements = Path(__file__).with_name("requirements-peers.txt")
     subprocess.run([environment_python(folder), "-m", "pip", "install", "-r", requirements], check=True)
 
 
@@ -59,66 +59,64 @@ def environment_python(folder: Path) -> Path:
     return folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
-@dataclass(frozen=True)
-class PeerForecasts:
-    """The peers' forecasts of one set, each with the CPU and wall seconds of its whole run as columns."""
+def checked_python(python: Path) -> Path:
+    if not python.exists():
+        raise FileNotFoundError(f"There is no Python at {python}. Run install-peers, or give --peers-python.")
+    return python.absolute()
 
-    benchmark: BenchmarkSet
-    protocol: Protocol
-    cache: Path
-    python: Path
 
-    def cached(self, peer: Peer) -> pd.DataFrame | None:
-        """Earlier forecasts, unless they are of other rows or other values."""
-        if not self._path(peer).exists():
-            return None
-        forecasts = pd.read_parquet(self._path(peer))
-        rows = self.protocol.rows
-        same = len(forecasts) == len(rows) and (forecasts[rows.columns] == rows).all(axis=None)
-        return forecasts if same else None
+def run_peer(peer: Peer, protocols: Mapping[str, Protocol], cache: ForecastCache, python: Path) -> None:
+    """Cache the peer's forecasts of those sets, given by name, that it belongs to and has not forecast yet."""
+    missing = {
+        name: protocol
+        for name, protocol in protocols.items()
+        if peer.name in SETS[name].peers and cache.read(name, peer.name, protocol) is None
+    }
+    if not missing:
+        return
+    print(f"Running {peer.label} on {', '.join(missing)}", file=sys.stderr)
+    if isinstance(peer.entry, str):
+        _run_in_environment(peer, missing, cache, checked_python(python))
+        return
+    for name, protocol in missing.items():
+        began = time.process_time()
+        forecasts = protocol.align(peer.entry(protocol))
+        cache.write(name, peer.name, forecasts.assign(cpu_seconds=time.process_time() - began))
 
-    def get(self, peer: Peer) -> pd.DataFrame:
-        forecasts = self.cached(peer)
-        if forecasts is None:
-            forecasts = self._average(peer) if peer.mean_of else self._run(peer)
-            self._path(peer).parent.mkdir(parents=True, exist_ok=True)
-            with atomic_path(self._path(peer)) as scratch:
-                forecasts.to_parquet(scratch, index=False)
-        return forecasts
 
-    def _path(self, peer: Peer) -> Path:
-        return self.cache / self.benchmark.name / f"{peer.name}.parquet"
+def mean_forecasts(members: list[pd.DataFrame]) -> pd.DataFrame:
+    """The mean of the members' `yhat`, at the cost of them all."""
+    yhat, seconds = (sum(member[column] for member in members) for column in ("yhat", "cpu_seconds"))
+    return members[0][[*ROW_KEY, "y"]].assign(yhat=yhat / len(members), cpu_seconds=seconds)
 
-    def _average(self, peer: Peer) -> pd.DataFrame:
-        members = [self.get(PEERS[name]) for name in peer.mean_of]
-        means = sum(member[["yhat", *BOUNDS]] for member in members) / len(members)
-        return self.protocol.rows.join([means, sum(member[SECONDS] for member in members)])
 
-    def _run(self, peer: Peer) -> pd.DataFrame:
-        if not self.python.exists():
-            raise FileNotFoundError(
-                f"There is no Python at {self.python}. "
-                "Run `scripts/benchmark.py install-peers`, or give --peers-python."
-            )
-        print(f"Running {peer.label} on {self.benchmark.name}", file=sys.stderr)
-        job = Job(
-            self.protocol.table[["unique_id", "ds", "y"]],
-            self.protocol.rows[ROW_KEY],
-            holiday_names(self.protocol),
-            PANDAS_FREQUENCY[self.protocol.frequency],
-            LEVELS,
-            self.benchmark.fit_once,
+def job_for(protocol: Protocol, fit_once: bool = False) -> Job:
+    return Job(
+        protocol.table.filter(["unique_id", "ds", "y", "temperature"]),
+        protocol.rows[ROW_KEY],
+        holiday_names(protocol),
+        PANDAS_FREQUENCY[protocol.frequency],
+        protocol.levels,
+        protocol.temperatures_given,
+        fit_once,
+    )
+
+
+def _run_in_environment(peer: Peer, protocols: Mapping[str, Protocol], cache: ForecastCache, python: Path) -> None:
+    """One process serves all the sets, since the peers take seconds to import."""
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, protocol in protocols.items():
+            job_for(protocol, SETS[name].fit_once).write(Path(scratch, name))
+        finished = subprocess.run(
+            [python, "-m", "benchmarks.peer_process", peer.entry, *protocols],
+            cwd=scratch,
+            env=os.environ | ONE_THREAD | {"PYTHONPATH": str(SCRIPTS)},
+            capture_output=True,
+            text=True,
         )
-        with tempfile.TemporaryDirectory() as folder:
-            job.write(Path(folder))
-            finished = subprocess.run(
-                [self.python.absolute(), "-m", "benchmarks.peer_process", peer.entry, folder],
-                cwd=folder,
-                env=os.environ | ONE_THREAD | {"PYTHONPATH": str(HERE.parent)},
-                capture_output=True,
-                text=True,
-            )
-            if finished.returncode:
-                raise ChildProcessError(f"{peer.label} failed on {self.benchmark.name}:\n{finished.stderr[-2000:]}")
-            forecasts = pd.read_parquet(Path(folder) / "forecasts.parquet")
-        return self.protocol.align(forecasts).assign(**forecasts[SECONDS].iloc[0])
+        for name, protocol in protocols.items():
+            path = Path(scratch, name, FORECASTS_FILE)
+            if not path.exists():
+                raise ChildProcessError(f"{peer.label} failed on {name}:\n{finished.stderr[-2000:]}")
+            forecasts = pd.read_parquet(path)
+            cache.write(name, peer.name, protocol.align(forecasts).assign(cpu_seconds=forecasts["cpu_seconds"].iloc[0]))

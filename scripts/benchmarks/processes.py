@@ -14,8 +14,9 @@ from typing import Any
 
 import psutil
 
-from benchmarks.peers import HERE, ONE_THREAD
-
+SCRIPTS = Path(__file__).resolve().parents[1]
+ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
+_IMPORT_PATH = os.pathsep.join(map(str, [SCRIPTS.parent, SCRIPTS]))  # this checkout is what is timed
 _SAMPLE_SECONDS = 0.05
 
 
@@ -35,7 +36,7 @@ class Finished:
 def run(command: Sequence[object], watch_memory: bool = False, threads: int = 1) -> Finished:
     """Run a command in an empty folder. Watching takes processor time, so it is optional."""
     words = list(map(str, command))
-    environment = os.environ | dict.fromkeys(ONE_THREAD, str(threads)) | {"PYTHONPATH": str(HERE.parent)}
+    environment = os.environ | dict.fromkeys(ONE_THREAD, str(threads)) | {"PYTHONPATH": _IMPORT_PATH}
     with tempfile.TemporaryDirectory() as folder:
         output, errors = Path(folder, "output"), Path(folder, "errors")
         peak, began = 0, time.perf_counter()

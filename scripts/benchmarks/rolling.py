@@ -6,33 +6,39 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from benchmarks.protocol import LEVELS, PANDAS_FREQUENCY, Protocol
+from benchmarks.peer_process.job import refit_cutoffs
+from benchmarks.protocol import Protocol
 
 if TYPE_CHECKING:
     from forecastnet import Forecaster
 
+_TABLE_COLUMNS = ["unique_id", "ds", "y", "country", "holiday", "temperature", "timezone"]
+
 
 def rolling_forecasts(
-    protocol: Protocol,
-    base: "Forecaster",
-    *,
-    finetune: "Callable[[Forecaster, pd.DataFrame], Forecaster] | None" = None,
-    finetune_once: bool = False,
-    observed_temperature: bool = False,
+    protocol: Protocol, base: "Forecaster", finetune: "Callable[[Forecaster, pd.DataFrame], Forecaster] | None" = None
 ) -> pd.DataFrame:
-    """Forecast from each cutoff in turn; the result has the same columns as a peer's."""
-    # Holidays are known in advance; the weather is given only on request.
-    known = [name for name in ("holiday",) if name in protocol.table]
-    known += ["temperature"] if observed_temperature else []
+    """Forecast from each cutoff in turn. `finetune` starts from `base` as often as the peers are trained anew."""
     forecaster, parts = base, []
-    cpu, wall = time.process_time(), time.perf_counter()
-    for cutoff, rows in protocol.rows.groupby("cutoff"):
-        history = protocol.history(cutoff)
-        if finetune and not (finetune_once and parts):
-            forecaster = finetune(base, history)
-        horizon = len(pd.date_range(cutoff, rows["ds"].max(), freq=PANDAS_FREQUENCY[protocol.frequency])) - 1
-        future = rows[["unique_id", "ds"]].merge(protocol.table[["unique_id", "ds", *known]])
-        forecasts = forecaster.predict(history, h=horizon, level=LEVELS, future=future if known else None)
-        parts.append(forecasts.assign(cutoff=cutoff))
-    seconds = {"cpu_seconds": time.process_time() - cpu, "wall_seconds": time.perf_counter() - wall}
-    return protocol.align(pd.concat(parts)).assign(**seconds)
+    refits = refit_cutoffs(protocol.rows["cutoff"])
+    began = time.process_time()
+    for cutoff in sorted(protocol.rows["cutoff"].unique()):
+        if finetune and cutoff in refits:
+            forecaster = finetune(base, protocol.history(cutoff).filter(_TABLE_COLUMNS))
+        parts.append(forecast_from(cutoff, protocol, forecaster))
+    return protocol.align(pd.concat(parts)).assign(cpu_seconds=time.process_time() - began)
+
+
+def forecast_from(
+    cutoff: pd.Timestamp, protocol: Protocol, forecaster: "Forecaster", **options: object
+) -> pd.DataFrame:
+    """Holidays are known in advance; the weather only where the protocol gives it."""
+    history, dates = protocol.history(cutoff).filter(_TABLE_COLUMNS), protocol.dates(cutoff)
+    known = ["holiday"] * ("holiday" in history) + ["temperature"] * protocol.temperatures_given
+    future = None
+    if known:
+        ahead = protocol.table[protocol.table["ds"].between(dates[0], dates[-1])]
+        future = ahead.loc[ahead["unique_id"].isin(history["unique_id"].unique()), ["unique_id", "ds", *known]]
+    return forecaster.predict(history, h=len(dates), level=protocol.levels, future=future, **options).assign(
+        cutoff=cutoff
+    )

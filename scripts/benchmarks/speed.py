@@ -11,14 +11,13 @@ import pyarrow as pa
 import pyarrow.csv
 
 from benchmarks.markdown import section
-from benchmarks.peers import HERE
-from benchmarks.processes import call, cores, hardware, run
+from benchmarks.processes import SCRIPTS, call, cores, hardware, run
 from benchmarks.simulated import DAYS, MONTHS, daily_table
 
 Row = dict[str, str]
 
 FORECASTNET = [sys.executable, "-m", "forecastnet"]
-_EXAMPLES = HERE.parents[1] / "examples"
+_EXAMPLES = SCRIPTS.parent / "examples"
 _IMPORT = "import torch, pandas"
 _NHITS = "peer_process.neuralforecast_timings"
 _NHITS_STEPS = 500

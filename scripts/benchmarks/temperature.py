@@ -1,85 +1,69 @@
 """What temperature is worth: none, the history's alone, or the tested period's too."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-
-import pandas as pd
 
 import forecastnet as fn
 from benchmarks.checkpoints import checkpoint_for
+from benchmarks.datasets import read_table, whole_months
 from benchmarks.markdown import figure, section
-from benchmarks.protocol import Protocol, daily_protocol, monthly_protocol
+from benchmarks.protocol import Protocol, calendar_month_protocol, stepped_protocol
 from benchmarks.rolling import rolling_forecasts
-from benchmarks.scores import mape
-from benchmarks.sets import read_table
+from benchmarks.scores import MAPE
+from benchmarks.sets import SETS
 
 
 @dataclass(frozen=True)
 class TemperatureCase:
-    file: str
-    year: int
+    label: str
     frequency: str
-    pretrained_until: str | None  # None: the shipped checkpoint
-    caveat: str = ""
+    load: Callable[[Path], Protocol]
+    pretrained_until: str | None = None  # None: the shipped checkpoint
 
-    def load(self, data: Path) -> Protocol:
-        days = read_table(data, self.file)
-        if self.frequency == "daily":
-            return daily_protocol(days, self.year)
-        january = f"{self.year}-01"
-        return monthly_protocol(whole_months(days), january, january, step=12, horizon=12)
+
+def _days(file: str, year: int, data: Path) -> Protocol:
+    return calendar_month_protocol("daily", read_table(data, file), year)
+
+
+def _months(file: str, first_year: int, last_year: int, data: Path) -> Protocol:
+    months = whole_months(read_table(data, file))
+    return stepped_protocol("monthly", months, f"{first_year}-01", f"{last_year}-01", step=12, horizon=12)
 
 
 CASES = [
-    TemperatureCase("benchmark/spain_daily", 2024, "daily", None),
-    TemperatureCase("benchmark/gefcom2014e", 2014, "daily", None, "later years of the region"),
-    TemperatureCase("open/daily/victoria", 2014, "daily", None, "this series, tested year included"),
-    TemperatureCase("benchmark/eunite_peak", 1999, "daily", None, "later years of the region"),
-    TemperatureCase("benchmark/spain_daily", 2024, "monthly", "2021-12"),
-    TemperatureCase("benchmark/gefcom2014e", 2014, "monthly", "2013-12"),
+    TemperatureCase(
+        "Spain, 2024 and 2025", "monthly", partial(_months, "benchmark/spain_daily", 2024, 2025), "2021-12"
+    ),
+    TemperatureCase("GEFCom2014-E, 2014", "monthly", partial(_months, "benchmark/gefcom2014e", 2014, 2014), "2013-12"),
+    TemperatureCase("GEFCom2014-E, 2014", "daily", partial(_days, "benchmark/gefcom2014e", 2014)),
+    *(
+        TemperatureCase(f"`{name}`", "daily", SETS[name].load)
+        for name in ("spain_daily", "taiwan_daily", "france_regions_daily", "eunite_peak")
+    ),
+    *(TemperatureCase(f"`{name}`", "hourly", SETS[name].load) for name in ("isone_week_ahead", "proenfo_gfc14")),
 ]
 
 
-def whole_months(days: pd.DataFrame) -> pd.DataFrame:
-    """Total demand and mean temperature of each month that lacks no day."""
-    months = (
-        days.assign(ds=days["ds"].dt.to_period("M").dt.start_time)
-        .groupby(["unique_id", "country", "ds"], as_index=False)
-        .agg(y=("y", "sum"), temperature=("temperature", "mean"), days=("y", "count"))
-    )
-    return months[months["days"] == months["ds"].dt.days_in_month].drop(columns="days")
-
-
 def temperature_scores(protocol: Protocol, forecaster: "fn.Forecaster") -> dict[str, str]:
-    without = replace(protocol, table=protocol.table.drop(columns="temperature"))
-    runs = {
-        "No temperature": rolling_forecasts(without, forecaster),
-        "Past temperatures, normal weather": rolling_forecasts(protocol, forecaster),
-        "Observed test temperatures": rolling_forecasts(protocol, forecaster, observed_temperature=True),
+    past_only = replace(protocol, temperatures_given=False)
+    variants = {
+        "No temperature": replace(past_only, table=protocol.table.drop(columns="temperature")),
+        "Past temperatures": past_only,
+        "Observed test temperatures": replace(protocol, temperatures_given=True),
     }
-    return {label: figure(mape(forecasts)) for label, forecasts in runs.items()}
+    return {label: figure(MAPE.error(rolling_forecasts(each, forecaster), each)) for label, each in variants.items()}
 
 
-def temperature_tables(frequencies: list[str], *, data: Path, cache: Path) -> Iterator[str]:
-    protocols = {
-        "daily": "each calendar month from the last day of the month before",
-        "monthly": "with days summed to months, 12 ahead from the December before",
-    }
-    for frequency in frequencies:
-        rows = []
-        for case in (case for case in CASES if case.frequency == frequency):
-            forecaster = fn.load(checkpoint_for(frequency, case.pretrained_until, False, data=data, cache=cache))
-            rows.append(
-                {
-                    "Set": f"`{Path(case.file).name}`",
-                    "Year": str(case.year),
-                    **temperature_scores(case.load(data), forecaster),
-                    "Pretraining saw": case.caveat or "nothing from the tested year on",
-                }
-            )
-        text = (
-            f"Zero-shot MAPE, {protocols[frequency]}. Observed test temperatures were not known at the "
-            "cutoff: that column shows what a perfect weather forecast would give."
-        )
-        yield section(f"Temperature, {frequency}", text, rows)
+def temperature_table(frequencies: list[str], *, data: Path, cache: Path) -> str:
+    rows = []
+    for case in (case for case in CASES if case.frequency in frequencies):
+        checkpoint = checkpoint_for(case.frequency, case.pretrained_until, False, data=data, cache=cache)
+        scores = temperature_scores(case.load(data), fn.load(checkpoint))
+        rows.append({"Set": case.label, "Checkpoint": f"`{checkpoint.stem}`", **scores})
+    text = (
+        "Zero-shot MAPE. Observed test temperatures were not known at the cutoff: "
+        "that column shows what a perfect weather forecast would give."
+    )
+    return section("Temperature", text, rows)

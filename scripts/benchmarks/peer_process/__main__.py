@@ -1,12 +1,11 @@
-"""Run one peer on one job: `python -m benchmarks.peer_process MODULE:FUNCTION FOLDER`."""
+"""Run one peer on some jobs: `python -m benchmarks.peer_process MODULE:FUNCTION FOLDER...`."""
 
 import os
 import sys
-import time
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks.peer_process.job import Job
+from benchmarks.peer_process.job import FORECASTS_FILE, Job
 
 
 def cpu_seconds() -> float:
@@ -15,15 +14,13 @@ def cpu_seconds() -> float:
     return used.user + used.system + used.children_user + used.children_system
 
 
-def main(entry: str, folder: Path) -> None:
+def main(entry: str, *folders: str) -> None:
     module, function = entry.split(":")
     forecast = getattr(import_module(f"benchmarks.peer_process.{module}"), function)
-    job = Job.read(folder)
-    cpu, wall = cpu_seconds(), time.perf_counter()
-    forecasts = forecast(job)
-    forecasts = forecasts.assign(cpu_seconds=cpu_seconds() - cpu, wall_seconds=time.perf_counter() - wall)
-    forecasts.to_parquet(folder / "forecasts.parquet", index=False)
+    for folder in map(Path, folders):
+        job, began = Job.read(folder), cpu_seconds()
+        forecast(job).assign(cpu_seconds=cpu_seconds() - began).to_parquet(folder / FORECASTS_FILE, index=False)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], Path(sys.argv[2]))
+    main(*sys.argv[1:])

@@ -1,4 +1,4 @@
-"""LightGBM on lags, the calendar and holidays, fitted to each series at each origin.
+"""Recursive LightGBM on lags, the calendar and holidays, fitted to each series at each origin.
 
 It gives no intervals: conformal ones would multiply the number of fits.
 """

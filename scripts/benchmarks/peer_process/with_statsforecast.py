@@ -4,39 +4,39 @@ from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
-from statsforecast.models import AutoARIMA, AutoETS, AutoTheta, SeasonalNaive
+from statsforecast.models import MSTL, AutoARIMA, AutoETS, AutoTheta
 
 from benchmarks.peer_process.job import Job
 
-SEASON_LENGTH = {"MS": 12, "D": 7}
-LAST_PERIODS = 180
-
-
-def seasonal_naive(job: Job) -> pd.DataFrame:
-    return _forecast(job, SeasonalNaive)
+LAST_MONTHS = 180
+LAST_HOURS = 6 * 168
 
 
 def auto_ets(job: Job) -> pd.DataFrame:
-    return _forecast(job, AutoETS)
+    return _forecast(job, lambda: AutoETS(season_length=12), LAST_MONTHS)
 
 
 def auto_theta(job: Job) -> pd.DataFrame:
-    return _forecast(job, AutoTheta)
+    return _forecast(job, lambda: AutoTheta(season_length=12), LAST_MONTHS)
 
 
 def auto_arima(job: Job) -> pd.DataFrame:
-    return _forecast(job, AutoARIMA, fit_once=job.fit_once)
+    return _forecast(job, lambda: AutoARIMA(season_length=12), LAST_MONTHS, fit_once=job.fit_once)
 
 
-def _forecast(job: Job, model_class: Callable[..., Any], fit_once: bool = False) -> pd.DataFrame:
+def mstl(job: Job) -> pd.DataFrame:
+    return _forecast(job, lambda: MSTL(season_length=[24, 168]), LAST_HOURS)
+
+
+def _forecast(job: Job, new_model: Callable[[], Any], periods: int, fit_once: bool = False) -> pd.DataFrame:
     fitted, parts = {}, []
     for origin in job.origins():
-        demand = origin.history["y"].to_numpy(float)[-LAST_PERIODS:]
+        demand = origin.history["y"].to_numpy(float)[-periods:]
         request = {"h": len(origin.dates), "level": job.levels}
         if fit_once and origin.name in fitted:
             result = fitted[origin.name].forward(demand, **request)
         else:
-            fitted[origin.name] = model_class(season_length=SEASON_LENGTH[job.frequency]).fit(demand)
+            fitted[origin.name] = new_model().fit(demand)
             result = fitted[origin.name].predict(**request)
         columns = {"yhat" if key == "mean" else f"yhat-{key}": list(values) for key, values in result.items()}
         parts.append(origin.label(columns))
