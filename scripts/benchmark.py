@@ -13,15 +13,18 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.accuracy import AccuracyRun
+from benchmarks.after_change import after_change_tables
 from benchmarks.cache import ForecastCache
-from benchmarks.million import million_table
 from benchmarks.peers import PEERS, build_environment, environment_python
 from benchmarks.processes import ONE_THREAD
 from benchmarks.protocol import PANDAS_FREQUENCY
 from benchmarks.sets import GROUPS, SETS, chosen_sets
-from benchmarks.speed import CASES, SpeedRun
+from benchmarks.speed.cases import CASES
+from benchmarks.speed.million import million_table
+from benchmarks.speed.table import SpeedRun
 from benchmarks.temperature import temperature_table
 
+import forecastnet as fn
 from forecastnet.errors import ForecastnetError
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -50,9 +53,18 @@ def temperature(options: argparse.Namespace) -> Iterable[str]:
     return [temperature_table(options.frequency or list(PANDAS_FREQUENCY), data=options.data, cache=options.cache)]
 
 
+def after_change(options: argparse.Namespace) -> Iterable[str]:
+    """Score our models on real series with a step, a passing spell or a fault put in."""
+    frequencies = [fn.load(options.checkpoint).frequency] if options.checkpoint else options.frequency
+    return after_change_tables(
+        frequencies or list(PANDAS_FREQUENCY), options.checkpoint, data=options.data, cache=options.cache
+    )
+
+
 def speed(options: argparse.Namespace) -> Iterable[str]:
     """Time our models and the peers side by side."""
-    return [SpeedRun(options.data, options.peers_python, options.scale).table(dict.fromkeys(options.case or CASES))]
+    run = SpeedRun(options.data, options.peers_python, options.scale, max(options.rounds, 1))
+    return [run.table({name: CASES[name] for name in options.case or CASES})]
 
 
 def million(options: argparse.Namespace) -> Iterable[str]:
@@ -85,6 +97,12 @@ def build_parser() -> argparse.ArgumentParser:
     selection.add_argument("--peer", action="append", choices=PEERS, help="repeatable; others show only if cached")
     selection.add_argument("--cached-peers", action="store_true", help="run no peer; show those cached")
 
+    frequency = argparse.ArgumentParser(add_help=False)
+    frequency.add_argument("--frequency", action="append", choices=PANDAS_FREQUENCY, help="repeatable; default: all")
+
+    checkpoint = argparse.ArgumentParser(add_help=False)
+    checkpoint.add_argument("--checkpoint", type=Path, help="score this file in place of each set's own")
+
     size = argparse.ArgumentParser(add_help=False)
     size.add_argument("--scale", type=float, default=1.0, help="share of the full size, such as 0.01 for a trial")
 
@@ -94,8 +112,9 @@ def build_parser() -> argparse.ArgumentParser:
     for command, parents in {
         install_peers: [],
         peers: [folders, peers_python, selection],
-        accuracy: [folders, peers_python, selection],
-        temperature: [folders],
+        accuracy: [folders, peers_python, selection, checkpoint],
+        temperature: [folders, frequency],
+        after_change: [folders, frequency, checkpoint],
         speed: [folders, peers_python, size],
         million: [size],
     }.items():
@@ -105,10 +124,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     commands[install_peers].add_argument("folder", type=Path, nargs="?", default=PEERS_ENVIRONMENT)
     commands[accuracy].add_argument("--finetune", action="store_true", help="also fine-tune on each set")
-    commands[accuracy].add_argument("--checkpoint", type=Path, help="score this file in place of each set's own")
     commands[accuracy].add_argument("--reuse", action="store_true", help="take our forecasts from the cache too")
-    commands[temperature].add_argument("--frequency", action="append", choices=PANDAS_FREQUENCY, help="default: all")
     commands[speed].add_argument("--case", action="append", choices=CASES, help="repeatable; default: all")
+    commands[speed].add_argument("--rounds", type=int, default=2, help="times are the best of so many; default: 2")
     commands[million].add_argument("--workers", type=int, default=2, help="default: 2")
     return parser
 

@@ -17,6 +17,12 @@ def daily_table(series: int) -> pd.DataFrame:
     return _table(pd.date_range(end="2024-12-31", periods=DAYS), series, 0, [365.25, 7.0])
 
 
+def hourly_table(series: int) -> pd.DataFrame:
+    """Five years of each series, on a plain clock."""
+    dates = pd.date_range(end="2024-12-31 23:00", periods=24 * DAYS, freq="h")
+    return _table(dates, series, 0, [24 * 365.25, 168.0, 24.0, 12.0])
+
+
 def _table(dates: pd.DatetimeIndex, series: int, first: int, cycles: list[float]) -> pd.DataFrame:
     random = np.random.default_rng(first)
     time = np.arange(len(dates))

@@ -3,14 +3,28 @@ import sys
 import benchmark
 import pandas as pd
 import pytest
-from benchmarks import million, processes, speed
+import torch
+from benchmarks import processes
+from benchmarks.speed import million, workloads
+from benchmarks.speed.table import at_most, faster
 
 
 def test_ratios_are_judged_the_right_way_round():
-    assert speed.at_most("work", 3.0, "peer", 2.0, 1.4).items() >= {"Result": "1.50 times", "Met": "no"}.items()
-    assert speed.at_most("work", 2.0, "peer", 2.0, 1.4)["Met"] == "yes"
-    assert speed.faster("work", 2.0, "peer", 8.0, 3).items() >= {"Result": "4.0 times faster", "Met": "yes"}.items()
-    assert speed.faster("work", 8.0, "peer", 2.0, 3)["Met"] == "no"
+    assert at_most("work", 3.0, "peer", 2.0, 1.4).cells(None).items() >= {"Result": "1.50 times", "Met": "no"}.items()
+    assert at_most("work", 2.0, "peer", 2.0, 1.4).met
+    assert (
+        faster("work", 2.0, "peer", 8.0, 3).cells(None).items() >= {"Result": "4.0 times faster", "Met": "yes"}.items()
+    )
+    assert not faster("work", 8.0, "peer", 2.0, 3).met
+
+
+def test_the_limit_is_the_time_of_the_matrix_products_alone(monkeypatch):
+    monkeypatch.setitem(
+        workloads.WORKLOADS, "layer", lambda rows: lambda: torch.nn.Linear(20, 30)(torch.ones(rows, 20))
+    )
+    rate, limit = workloads.limits([["layer", 10]])
+    assert limit * rate == pytest.approx(2 * 10 * 20 * 30)
+    assert faster("work", 2.0, "peer", 8.0, 3).cells(0.5)["Share of the limit"] == "25%"
 
 
 def test_peak_memory_counts_descendants():

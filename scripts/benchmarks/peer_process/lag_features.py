@@ -112,13 +112,13 @@ def _calendar(job: Job, name: str, origins: np.ndarray, targets: np.ndarray, las
     since = np.minimum(days - holidays[np.searchsorted(holidays, days, "right") - 1], _FAR_FROM_HOLIDAY)
     return {
         "hour": dates.hour[targets],
-        "weekday": dates.dayofweek[targets],
-        "day of year": dates.dayofyear[targets],
+        "weekday": dates.day_of_week[targets],
+        "day of year": dates.day_of_year[targets],
         "days until a holiday": until[targets],
         "days since a holiday": since[targets],
         "holiday in the last cycle": until[last_cycle.clip(0)] == 0,
         "holiday before the origin": until[origins - 1] == 0,
-        "weekday of the origin": dates.dayofweek[origins],
+        "weekday of the origin": dates.day_of_week[origins],
     }
 
 

@@ -79,11 +79,11 @@ def _forecast(job: Job, forecaster: NeuralForecast, origins: list[Origin], horiz
 def _with_future_inputs(job: Job, frame: pd.DataFrame) -> pd.DataFrame:
     """One series' rows with the season, holidays, weekdays and any given temperatures."""
     name, dates = frame["unique_id"].iloc[0], frame["ds"].dt
-    angle = 2 * np.pi * dates.dayofyear / 365.25
+    angle = 2 * np.pi * dates.day_of_year / 365.25
     frame = frame.assign(season_sine=np.sin(angle), season_cosine=np.cos(angle))
     if job.frequency != "MS":
         frame["holiday"] = dates.normalize().isin(job.holidays_of(name)["ds"]).astype(float)
-        frame["weekday"] = dates.dayofweek.astype(float)
+        frame["weekday"] = dates.day_of_week.astype(float)
     if job.temperatures_given:
         frame["temperature"] = job.series[name]["temperature"].reindex(frame["ds"]).ffill().bfill().to_numpy()
     return frame

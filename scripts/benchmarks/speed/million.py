@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.markdown import section
 from benchmarks.processes import hardware, run
 from benchmarks.simulated import MONTHS, monthly_table
-from benchmarks.speed import FORECASTNET
+from benchmarks.speed.cases import FORECASTNET
 
 _SERIES_PER_FILE = 50_000
 _HORIZON = 12
