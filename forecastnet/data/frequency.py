@@ -48,6 +48,13 @@ class Traits:
     year_harmonics: int  # in it, where the cycle is not the year
     year_bins: int  # parts of the year that each have a normal of degree days
     level_half_life: int  # about how fast a model forgets an old level
+    outlier_deviations: float  # robust standard deviations by which `analyze` calls a value an outlier
+    outlier_share: float  # and its least share of the expected value
+    stuck_length: int  # equal readings in a row that `analyze` calls a stuck meter
+    break_window: int  # on each side of a break that `analyze` compares
+    whole_cycle: int  # whole seasons that an average must span to show the trend
+    smoother_windows: tuple[int, ...]  # that `analyze` tries
+    smoothed_span: int | None  # the latest stretch on which it tries them; None for all
 
 
 class Frequency(StrEnum):
@@ -133,6 +140,13 @@ _TABLE = {
     "year_harmonics":   (0,               5,               3),
     "year_bins":        (12,              73,              73),
     "level_half_life":  (3,               14,              168),
+    "outlier_deviations": (5.0,           6.0,             8.0),
+    "outlier_share":    (0.08,            0.15,            0.25),
+    "stuck_length":     (6,               7,               24),
+    "break_window":     (6,               56,              1344),
+    "whole_cycle":      (12,              364,             168),
+    "smoother_windows": ((3, 6, 12, 13, 14, 15, 18, 24, 36), (7, 14, 28, 91, 182, 364), (24, 48, 168, 336)),
+    "smoothed_span":    (None,            None,            2016),
 }
 # fmt: on
 _TRAITS = {

@@ -1,5 +1,6 @@
 """All that is known of a batch of windows, as layers between the model's own forecast and demand."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,9 +16,10 @@ from forecastnet.inference.known_effects.degree_days import degree_day_drivers, 
 from forecastnet.inference.known_effects.estimation import Estimates, estimate, relative_doubt
 from forecastnet.inference.known_effects.events import event_drivers, has_events
 from forecastnet.inference.known_effects.regressors import regressor_drivers
-from forecastnet.inference.known_effects.stretch import Effect, Stretch
+from forecastnet.inference.known_effects.stretch import Effect, Stretch, mean_where
 from forecastnet.models.base import Model
 
+_CELLS_PER_FIT = 30_000  # each has some 50 columns of float64 in the regression
 _SHUT = 0.05  # demand scaled below this share says nothing of what it would have been
 
 
@@ -27,6 +29,13 @@ class Layers:
     effects: list[Effect]  # from the inside out: each applies to demand with those before it
     estimates: Estimates | None
     hidden: np.ndarray  # [batch, past] bool: periods of a closure
+
+    def cleaned(self, context: int, min_history: int) -> np.ndarray:
+        """[batch, past] NaN in gaps. A closure is a gap too or, if that would leave too little, the mean demand."""
+        demand = self.stretch.before(self.stretch.panel.target)
+        opened = np.where(self.hidden, np.nan, peeled(demand, self.effects))
+        short = np.count_nonzero(~np.isnan(opened[:, -context:]), axis=1) < min_history
+        return np.where(short[:, None] & self.hidden & ~np.isnan(demand), mean_where(opened, ~np.isnan(opened)), opened)
 
     def doubt(self) -> tuple[np.ndarray, np.ndarray]:
         """Two of [batch, horizon]: a standard deviation as a share of the forecast, or else as an amount."""
@@ -47,11 +56,11 @@ def peeled(demand: np.ndarray, effects: list[Effect]) -> np.ndarray:
 
 
 def takes_events(model: Model) -> bool:
-    return getattr(model, "uses_known_calendar", False) and model.frequency.traits.many_days
+    return model.uses_known_calendar and model.frequency.traits.many_days
 
 
 def _takes_day_lengths(model: Model, panel: Panel) -> bool:
-    return getattr(model, "uses_known_calendar", False) and panel.frequency is Frequency.DAILY and bool(panel.clocks)
+    return model.uses_known_calendar and panel.frequency is Frequency.DAILY and bool(panel.clocks)
 
 
 def concerned(model: Model, panel: Panel, series: np.ndarray) -> np.ndarray:
@@ -69,6 +78,13 @@ def concerned(model: Model, panel: Panel, series: np.ndarray) -> np.ndarray:
 def model_calendars(model: Model, windows: WindowSet) -> Calendars | None:
     """Where the user's dates are events with sizes of their own, the model must not count them as days off too."""
     return windows.calendars.public if windows.calendars and takes_events(model) else windows.calendars
+
+
+def chunks(windows: WindowSet, rows: np.ndarray, context: int) -> Iterator[np.ndarray]:
+    """`rows` in lots that keep the regression small."""
+    width = max(context, windows.panel.frequency.traits.effect_span) + windows.horizon
+    size = max(_CELLS_PER_FIT // width, 1)
+    return (rows[first : first + size] for first in range(0, len(rows), size))
 
 
 def find_layers(model: Model, windows: WindowSet, series: np.ndarray, origin: np.ndarray, context: int) -> Layers:

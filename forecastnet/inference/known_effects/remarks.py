@@ -77,8 +77,9 @@ def _check_outlook(windows: WindowSet, steps: np.ndarray, name: str, column: Rag
         raise ForecastnetError(f"The regressor '{name}' has no value in the history. Fill it in, or leave it out.")
     if not column.count(series, origin, origin + steps).any():
         raise ForecastnetError(
-            f"The regressor '{name}' has no value for the periods to forecast, from {panel.label(series[0], origin[0])} "
-            f"on. Give them with --future, in the columns ds and {name}, or as rows of the history with an empty y."
+            f"The regressor '{name}' has no value to forecast with, from {panel.label(series[0], origin[0])} on. "
+            f"Give its future values with --future, in the columns ds and {name}, or as rows of the history "
+            "with an empty y."
         )
     if where := _lacking(windows, steps, column, past > 0):
         note(
