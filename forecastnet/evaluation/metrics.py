@@ -19,6 +19,8 @@ from torchmetrics.utilities import dim_zero_cat
 from forecastnet.errors import ForecastnetError
 from forecastnet.evaluation import measures
 
+_TORCHMETRICS_NAMES = {"preds": "forecast", "target": "actual"}
+
 
 class _PointMetric(Metric):
     """Keeps every point, so that percentiles are exact however the batches and processes divide them."""
@@ -33,13 +35,22 @@ class _PointMetric(Metric):
         super().__init__(**kwargs)
         self.add_state("points", default=[], dist_reduce_fx="cat")
 
-    def update(self, *tensors: Tensor) -> None:
+    def update(self, *given: Tensor, **named: Tensor) -> None:
+        """Take `inputs` in order or by name. A MetricCollection passes its other members' names too."""
+        named = {_TORCHMETRICS_NAMES.get(name, name): tensor for name, tensor in named.items()}
+        tensors = [*given, *(named[name] for name in self.inputs[len(given) :] if name in named)]
         if len(tensors) != len(self.inputs) or len({tensor.shape for tensor in tensors}) > 1:
             raise ForecastnetError(
                 f"{type(self).__name__} takes {', '.join(self.inputs)} as tensors of one shape, "
                 f"not {[tuple(tensor.shape) for tensor in tensors]}."
             )
         self.points.append(torch.stack([tensor.detach().flatten().double() for tensor in tensors], dim=1))
+
+    def sync(self, *args: Any, **kwargs: Any) -> None:
+        # For a process with no points, torchmetrics would send a tensor of another shape and type than the others'.
+        if not len(self.points) and isinstance(self.points, list):
+            self.points = [torch.empty(0, len(self.inputs), dtype=torch.float64, device=self.device)]
+        super().sync(*args, **kwargs)
 
     def _columns(self) -> Any:
         points = dim_zero_cat(self.points) if len(self.points) else torch.empty(0, len(self.inputs))

@@ -111,11 +111,15 @@ class ForecastModule(LightningModule):
             else:
                 loss = self._solve(batch) if self.config.method == "solve" else self._least_squares_step(batch)
         self.train_loss.update(loss.detach())
-        self.log("train_loss", self.train_loss, on_step=False, on_epoch=True, prog_bar=True)
         if not loss.requires_grad or self.trainer.world_size > 1:
             # Lightning wants a loss to back-propagate, and DDP a gradient for every weight.
             loss = loss + 0 * sum(weight.sum() for weight in self.model.parameters())
         return loss
+
+    def on_train_epoch_end(self) -> None:
+        # Not in `training_step`, where logging would take as long as a small network's whole step.
+        if self.train_loss.update_called:
+            self.log("train_loss", self.train_loss, prog_bar=True)
 
     def optimizer_step(
         self, epoch: int, batch_idx: int, optimizer: Any, optimizer_closure: Callable[[], Any] | None = None

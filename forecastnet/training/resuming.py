@@ -14,7 +14,7 @@ from forecastnet.atomic import atomic_path
 from forecastnet.errors import ForecastnetError
 from forecastnet.models.base import Examples
 
-_SECONDS_BETWEEN_SAVES = 3.0
+SECONDS_BETWEEN_SAVES = 3.0
 
 
 class AtomicFiles(TorchCheckpointIO):
@@ -56,7 +56,7 @@ class KeepProgress(Callback):
         checkpoint["fingerprint"] = self.fingerprint
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        due = time.monotonic() - self.saved_at > _SECONDS_BETWEEN_SAVES or trainer.global_step >= trainer.max_steps
+        due = time.monotonic() - self.saved_at > SECONDS_BETWEEN_SAVES or trainer.global_step >= trainer.max_steps
         # A run that met its goal early is saved no more: resumed, it must meet the goal again and stop there.
         if trainer.strategy.broadcast(due) and not trainer.should_stop:
             trainer.save_checkpoint(self.path)

@@ -5,7 +5,7 @@ import pytest
 import torch
 from hypothesis import given
 from hypothesis import strategies as st
-from torchmetrics import MetricCollection
+from torchmetrics import MeanAbsoluteError, MetricCollection
 
 from forecastnet import ForecastnetError
 from forecastnet.evaluation import measures, metrics
@@ -39,6 +39,15 @@ def test_metrics_match_numpy_however_the_points_are_batched(seed, size, batches)
         collection.update(torch.tensor(forecast[part]), torch.tensor(actual[part]))
     for name, value in collection.compute().items():
         assert float(value) == pytest.approx(REFERENCES[name][1](forecast, actual)), name
+
+
+def test_a_collection_hands_each_metric_its_own_keywords():
+    forecast, actual = torch.tensor([90.0, 240.0]), torch.tensor([100.0, 200.0])
+    ours = MetricCollection([metrics.MAPE(), metrics.MASE(), metrics.Coverage()])
+    scores = ours(actual=actual, high=forecast + 20, low=forecast - 20, forecast=forecast, scale=actual / 20)
+    assert {name: float(value) for name, value in scores.items()} == {"MAPE": 15, "MASE": 3, "Coverage": 50}
+    mixed = MetricCollection([metrics.MAE(), MeanAbsoluteError()])
+    assert [float(value) for value in mixed(target=actual, preds=forecast).values()] == [25, 25]
 
 
 def test_a_tiny_actual_is_not_floored():

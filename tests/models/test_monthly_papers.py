@@ -81,7 +81,7 @@ def test_the_trend_network_learns_a_business_cycle(name, options):
 @pytest.mark.parametrize(("name", "options"), [("two-rbf", {}), ("rbf", {}), ("ratio-mlp", {"correction": 0})])
 def test_the_network_learns_the_season(name, options):
     history = table(demand(150, noise=3))
-    history.loc[100:, "y"] *= 1.15  # a step makes the corridor too wide to do the network's work
+    history.loc[100:, "y"] *= 1.15  # a step makes the bounds too wide to do the network's work
     runs = fn.backtest(history, fn.train(history[:100], name, **options), start=history["ds"][126], h=1)
     assert fn.score(runs)["mape"].item() < 1.2  # the season alone is 3.5% of demand
 

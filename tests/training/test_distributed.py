@@ -1,4 +1,5 @@
 import os
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +9,7 @@ import pytest
 import torch
 
 import forecastnet as fn
-from forecastnet.training import fitting
+from tests.training import ddp_script
 
 HISTORY = Path(__file__).resolve().parents[2] / "examples" / "monthly.csv"
 TINY = {"steps": 30, "width": 4, "members": 1}
@@ -20,12 +21,23 @@ def forecast(model):
 
 @pytest.fixture(scope="module")
 def one_process():
-    return fn.train(HISTORY, "monthly", **TINY)
+    return fn.train(HISTORY, "monthly-1", **TINY)
 
 
 def test_two_processes_from_the_command_line_equal_one(tmp_path, one_process):
     settings = [f"--set={key}={value}" for key, value in TINY.items()]
-    command = ["train", HISTORY, "-o", "out.safetensors", "--devices", "2", "--strategy", "ddp", *settings]
+    command = [
+        "train",
+        HISTORY,
+        "-o",
+        "out.safetensors",
+        "--model=monthly-1",
+        "--devices",
+        "2",
+        "--strategy",
+        "ddp",
+        *settings,
+    ]
     done = subprocess.run([sys.executable, "-m", "forecastnet", *command], cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (0, ""), done.stderr
     assert [line.split()[0] for line in done.stderr.splitlines()] == ["Note:", "Saved"]
@@ -33,18 +45,30 @@ def test_two_processes_from_the_command_line_equal_one(tmp_path, one_process):
     assert forecast(fn.load(tmp_path / "out.safetensors")) == pytest.approx(forecast(one_process), rel=1e-4)
 
 
-def test_a_replica_stays_on_loopback_and_its_death_is_a_clear_error(monkeypatch, capfd):
+def test_a_researchers_own_ddp_equals_one_process_and_a_metric_bears_an_empty_one(tmp_path):
+    loopback = next(name for _, name in socket.if_nameindex() if name in ("lo", "lo0"))
+    local = {"MASTER_ADDR": "127.0.0.1", "GLOO_SOCKET_IFNAME": loopback}
+    command = [sys.executable, "-m", ddp_script.__name__, tmp_path / "found"]
+    done = subprocess.run(command, cwd=HISTORY.parents[1], env=os.environ | local, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    found = torch.load(tmp_path / "found")
+    assert found.pop("mape") == 10
+    for name, results in found.items():
+        torch.testing.assert_close(results, ddp_script.fitted(name), rtol=1e-3, atol=1e-4)
+
+
+def test_a_replica_stays_on_loopback_and_its_death_is_a_clear_error(after_each_step, capfd):
     environment, others, addresses = dict(os.environ), set(psutil.Process().children()), set()
 
-    def kill_the_replica(callback, trainer, *_):
-        assert trainer.world_size == 2
+    def kill_the_replica():
+        assert torch.distributed.get_world_size() == 2
         for replica in set(psutil.Process().children()) - others:
             addresses.update(connection.laddr.ip for connection in replica.net_connections())
             replica.kill()
 
-    monkeypatch.setattr(fitting._Advance, "on_train_batch_end", kill_the_replica)
+    after_each_step(kill_the_replica)
     with pytest.raises(fn.ForecastnetError, match="ended early"):
-        fn.train(HISTORY, "monthly", devices=2, strategy="ddp_spawn", **TINY)
+        fn.train(HISTORY, "monthly-1", devices=2, strategy="ddp_spawn", **TINY)
     assert addresses == {"127.0.0.1"}
     assert capfd.readouterr() == ("", "")
     assert set(psutil.Process().children()) == others
@@ -53,9 +77,9 @@ def test_a_replica_stays_on_loopback_and_its_death_is_a_clear_error(monkeypatch,
 
 
 @pytest.mark.parametrize(("model", "options"), [("hybrid", {}), ("ratio-mlp", {"steps": 3})])
-@pytest.mark.parametrize("strategy", ["auto", "ddp"])
-def test_full_batch_models_use_one_device(model, options, strategy, caplog):
-    trained = fn.train(HISTORY, model, devices=2, strategy=strategy, **options)
+@pytest.mark.parametrize("hardware", [{"accelerator": "auto"}, {"strategy": "ddp"}])
+def test_full_batch_models_use_one_device(model, options, hardware, caplog):
+    trained = fn.train(HISTORY, model, devices=2, **hardware, **options)
     assert "one of the 2 devices" in caplog.text
     assert (forecast(trained) == forecast(fn.train(HISTORY, model, **options))).all()
 
@@ -72,4 +96,4 @@ def test_full_batch_models_use_one_device(model, options, strategy, caplog):
 )
 def test_unusable_hardware_is_refused(hardware):
     with pytest.raises(fn.ForecastnetError, match="strategy"):
-        fn.train(HISTORY, "monthly", **TINY, **hardware)
+        fn.train(HISTORY, "monthly-1", **TINY, **hardware)

@@ -16,7 +16,11 @@ from forecastnet.models.base import Model, Prediction
 from forecastnet.models.options import check_range
 from forecastnet.models.papers.rounding import scaled
 
-_CONTEXT = {Frequency.MONTHLY: 360, Frequency.DAILY: 730}
+_CONTEXT = {Frequency.MONTHLY: 360, Frequency.DAILY: 730}  # thirty years of months, two of days
+_SEASONS_TO_ESTIMATE = 2  # left after differencing, at least
+_ERRORS_PER_DEVIATION = 10  # one-step errors are about this much smaller than the series' spread
+_LEAST_VARIANCE = 1e-6  # of those errors, scaled to about 1
+_MEAN_MONTH = 365.25 / 12  # days
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ class Sarima(Model):
         if options.trading_days and frequency is Frequency.DAILY:
             raise ForecastnetError("Option trading_days of sarima is for monthly data. Leave it out for days.")
         self.context_length = _CONTEXT[frequency]
-        self.min_history = options.order[1] + (options.seasonal_order[1] + 2) * frequency.season
+        self.min_history = options.order[1] + (options.seasonal_order[1] + _SEASONS_TO_ESTIMATE) * frequency.season
 
     def forward(self, windows: Windows) -> Prediction:
         # Its first import turns its warnings on, which must happen before they are turned off below.
@@ -97,7 +101,7 @@ class Sarima(Model):
         from statsmodels.tsa.statespace.sarimax import SARIMAX
 
         # Centred, with errors near 1: the optimizer's tolerances and the filter's diffuse start assume as much.
-        centre, spread = np.nanmean(values), np.nanstd(values) / 10
+        centre, spread = np.nanmean(values), np.nanstd(values) / _ERRORS_PER_DEVIATION
         values = (values - centre) / spread
         past = future = None
         if self.options.trading_days:
@@ -110,7 +114,7 @@ class Sarima(Model):
             parameters = differenced.fit(disp=False, return_params=True)
         except (np.linalg.LinAlgError, ValueError, IndexError):
             parameters = np.full(len(whole.param_names), np.nan)
-        if not np.isfinite(parameters).all() or parameters[-1] < 1e-6:
+        if not np.isfinite(parameters).all() or parameters[-1] < _LEAST_VARIANCE:
             # Too few differences, or no noise in them, to estimate anything: differencing alone forecasts.
             parameters = np.append(np.zeros(len(parameters) - 1), 1.0)
         ahead = whole.filter(parameters, cov_type="none").forecast(len(periods) - len(values), exog=future)
@@ -121,4 +125,4 @@ def _trading_days(months: np.ndarray) -> np.ndarray:
     """[month, 3] days, Saturdays and Sundays, less their means."""
     first, stop = (Frequency.MONTHLY.first_days(months + ahead).astype("datetime64[D]") for ahead in (0, 1))
     counts = np.stack([np.busday_count(first, stop, weekmask=days) for days in ("1111111", "Sat", "Sun")], 1)
-    return counts - 365.25 / 12 / np.array([1, 7, 7])
+    return counts - _MEAN_MONTH / np.array([1, 7, 7])

@@ -13,7 +13,10 @@ from forecastnet.data.windows import Windows
 
 HolidayCoding = Literal["flag", "around", "sunday-flag", "sunday-around"]
 
-_DATE_INPUTS = 6
+_DATE_INPUTS = 6  # year, month, and a sine and a cosine each for the day of the month and of the week
+_MONTHS, _WEEKDAYS = 12, 7
+_MID_YEAR = 5.5  # of the months 0 to 11
+_YEARS_PER_UNIT = 2
 _SUNDAY = 6
 _BEFORE, _AFTER, _HOLIDAY = 1, 2, 3
 
@@ -29,12 +32,12 @@ def calendar_inputs(windows: Windows, coding: HolidayCoding, binary: bool) -> Te
     first, stop = (torch.from_numpy(Frequency.MONTHLY.first_days(months.numpy() + ahead)) for ahead in (0, 1))
     weekdays = torch.from_numpy(weekday(days.numpy()))
     # Years count back from the target month's, so that no date is baked into the weights.
-    years = months // 12 - _target_month(windows) // 12
-    angles = 2 * math.pi * torch.stack([(days - first) / (stop - first).double(), weekdays.double() / 7], -1)
+    years = months // _MONTHS - _target_month(windows) // _MONTHS
+    angles = 2 * math.pi * torch.stack([(days - first) / (stop - first).double(), weekdays.double() / _WEEKDAYS], -1)
     codes = holiday_codes(windows.holidays()[:, : days.shape[1] + 1] > 0, weekdays == _SUNDAY, coding)
     count = _code_count(coding)
     holiday = one_hot(codes, count) if binary else codes[..., None] / (count - 1)
-    numeric = torch.stack([years / 2, (months % 12 - 5.5) / 5.5], -1)
+    numeric = torch.stack([years / _YEARS_PER_UNIT, (months % _MONTHS - _MID_YEAR) / _MID_YEAR], -1)
     return torch.cat([numeric, angles.sin(), angles.cos(), holiday], -1).float()
 
 
@@ -53,7 +56,7 @@ def training_days(windows: Windows) -> Tensor:
     observed = windows.past_observed
     columns = torch.arange(windows.context)
     latest_year = columns > (observed * columns).amax(1, keepdim=True) - Frequency.DAILY.year
-    same_month = (_months(windows.periods()[:, : windows.context]) - _target_month(windows)) % 12 == 0
+    same_month = (_months(windows.periods()[:, : windows.context]) - _target_month(windows)) % _MONTHS == 0
     return observed & (latest_year | same_month)
 
 
@@ -67,4 +70,4 @@ def _months(days: Tensor) -> Tensor:
 
 
 def _code_count(coding: HolidayCoding) -> int:
-    return 2 if coding.endswith("flag") else 4
+    return 2 if coding.endswith("flag") else _HOLIDAY + 1

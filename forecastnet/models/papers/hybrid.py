@@ -11,16 +11,16 @@ from forecastnet.data.windows import Windows
 from forecastnet.models.base import Examples, Model, Prediction, TrainingConfig
 from forecastnet.models.options import check_range
 from forecastnet.models.papers.recursive import (
-    CORRIDOR_MONTHS,
+    BOUNDS_MONTHS,
     MIN_MONTHS,
     SOLVE,
     YEAR,
     filled_history,
     fit_rbf,
-    least_squares_plan,
+    least_squares_config,
     one_step_residuals,
     small_mlp,
-    summed_within_corridor,
+    summed_within_bounds,
 )
 from forecastnet.models.papers.trend import TrendOptions, difference_runs, trailing_trend, trend_ahead
 from forecastnet.nn import FourierRegression, GaussianRBF
@@ -59,7 +59,7 @@ class Hybrid(Model):
         self.min_history = max(options.span + max(options.lags, YEAR), MIN_MONTHS)
         self.context_length = None
         if isinstance(options.fourier_window, int):
-            self.context_length = max(options.span + max(options.lags, options.fourier_window), CORRIDOR_MONTHS)
+            self.context_length = max(options.span + max(options.lags, options.fourier_window), BOUNDS_MONTHS)
         self.network = (
             GaussianRBF(options.lags, options.units, options.disp).double()
             if options.network == "rbf"
@@ -71,14 +71,14 @@ class Hybrid(Model):
     def forward(self, windows: Windows) -> Prediction:
         history = filled_history(windows)
         trend = trailing_trend(history, self.options)
-        return summed_within_corridor(
+        return summed_within_bounds(
             history,
             trend_ahead(self.network, history, trend, self.options, windows.horizon),
             self.fourier(self._months_to_fit(history - trend, windows), windows.horizon),
         )
 
     def training_config(self, tuning: bool) -> TrainingConfig:
-        return SOLVE if self.options.network == "rbf" else least_squares_plan(self.options.steps)
+        return SOLVE if self.options.network == "rbf" else least_squares_config(self.options.steps)
 
     def examples(self, windows: Windows, future_target: Tensor) -> Examples:
         history = filled_history(windows)

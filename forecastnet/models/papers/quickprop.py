@@ -16,7 +16,10 @@ from forecastnet.models.papers.rounding import scaled
 from forecastnet.optim import Quickprop
 
 _MAX_TRAINING_SERIES = 32
-_RECENT_DAYS = 28
+_RECENT_DAYS = 28  # whose mean error is the correction
+_LEAP_YEAR = 366
+_MIN_WEEKS = 4
+_STARTING_WEIGHTS = (-0.5, 0.5)  # drawn uniformly
 _DEVIATIONS_PER_UNIT = 4  # puts nearly all targets between -1 and 1
 
 
@@ -61,12 +64,12 @@ class QuickpropNetwork(Model):
 
     def __init__(self, options: QuickpropOptions, frequency: Frequency) -> None:
         super().__init__(options, frequency)
-        self.context_length = 366 * options.years
-        self.min_history = 4 * frequency.season
+        self.context_length = _LEAP_YEAR * options.years
+        self.min_history = _MIN_WEEKS * frequency.season
         runs, units, inputs = options.runs, options.units, input_count(options.holiday_coding, options.binary)
         # Each layer's last column is its bias.
-        self.hidden = nn.Parameter(torch.empty(runs, units, inputs + 1).uniform_(-0.5, 0.5))
-        self.output = nn.Parameter(torch.empty(runs, 1, units + 1).uniform_(-0.5, 0.5))
+        self.hidden = nn.Parameter(torch.empty(runs, units, inputs + 1).uniform_(*_STARTING_WEIGHTS))
+        self.output = nn.Parameter(torch.empty(runs, 1, units + 1).uniform_(*_STARTING_WEIGHTS))
 
     @torch.inference_mode(False)  # a forecast trains, so it needs gradients whatever mode the caller is in
     def forward(self, windows: Windows) -> Prediction:
@@ -74,8 +77,8 @@ class QuickpropNetwork(Model):
         chosen = training_days(windows)
         targets, mean, spread = _standardised(windows.past_target, chosen)
         shapes, misses = [], []
-        # One window at a time: quickprop is chaotic, and in a batch the order of sums would depend on the
-        # other windows. A change in the last bit moves a run's forecast by some tenths of a percent.
+        # One window at a time, or the order of sums would depend on the other windows. Quickprop divides by the
+        # difference of two nearly equal slopes, so within 25 epochs a change in the last bit grows to about 1%.
         for row, days in enumerate(chosen):
             past, future = inputs[row].split([windows.context, windows.horizon])
             past, actual = past[days], targets[row, days]

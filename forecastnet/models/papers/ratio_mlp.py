@@ -11,16 +11,18 @@ from forecastnet.models.base import TrainingConfig
 from forecastnet.models.options import check_range
 from forecastnet.models.papers.ratios import RatioModel
 from forecastnet.models.papers.recursive import (
-    CORRIDOR_MONTHS,
+    BOUNDS_MONTHS,
     MIN_MONTHS,
     YEAR,
-    least_squares_plan,
+    least_squares_config,
     small_mlp,
 )
 from forecastnet.nn.mlp import Activation
 from forecastnet.nn.smoothing import trailing_sum
 
 _MOST_GROWTH = 2.0  # from one year to the next, as a factor either way
+_GOAL = 1e-4  # mean squared error: about 1% of a ratio near 1
+_GOAL_FOR_SUMS = 1e-6  # as a ratio to a sum is about a tenth of that
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class RatioMlp(RatioModel):
         self.usual_ratio = 1 / float(self.divisor_weights.sum())
         self.lags = options.window
         self.min_history = max(len(self.divisor_weights) + max(self.lags, self.divisor_age) - 1, MIN_MONTHS)
-        self.context_length = max(self.min_history, CORRIDOR_MONTHS)
+        self.context_length = max(self.min_history, BOUNDS_MONTHS)
         self.network = small_mlp(self.lags, options.layers, options.activation)
 
     def divisors(self, sizes: Tensor) -> Tensor:
@@ -76,5 +78,5 @@ class RatioMlp(RatioModel):
         return forecast.lerp(expected, self.options.correction)
 
     def training_config(self, tuning: bool) -> TrainingConfig:
-        usual_goal = 1e-6 if self.options.divisor == "sum" else 1e-4
-        return least_squares_plan(self.options.steps, usual_goal if self.options.goal is None else self.options.goal)
+        usual_goal = _GOAL_FOR_SUMS if self.options.divisor == "sum" else _GOAL
+        return least_squares_config(self.options.steps, usual_goal if self.options.goal is None else self.options.goal)

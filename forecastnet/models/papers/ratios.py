@@ -5,7 +5,7 @@ from torch import Tensor, nn
 
 from forecastnet.data.windows import Windows
 from forecastnet.models.base import Examples, Model, Prediction
-from forecastnet.models.papers.recursive import corridor, filled_history, one_step_residuals
+from forecastnet.models.papers.recursive import bounds, filled_history, one_step_residuals
 from forecastnet.models.papers.rounding import scaled
 
 
@@ -27,7 +27,7 @@ class RatioModel(Model):
 
     def forward(self, windows: Windows) -> Prediction:
         history = filled_history(windows)
-        low, high = corridor(history, windows.horizon)
+        low, high = bounds(history, windows.horizon)
         recent, months = history[:, -self.min_history :], []
         for step in range(windows.horizon):
             divisors = self.divisors(recent.abs())

@@ -9,7 +9,7 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.models.base import Examples, TrainingConfig
 from forecastnet.models.options import check_range
 from forecastnet.models.papers.ratios import RatioModel
-from forecastnet.models.papers.recursive import CORRIDOR_MONTHS, MIN_MONTHS, SOLVE, fit_rbf
+from forecastnet.models.papers.recursive import BOUNDS_MONTHS, MIN_MONTHS, SOLVE, fit_rbf
 from forecastnet.nn import GaussianRBF, moving_average
 
 
@@ -38,7 +38,7 @@ class Rbf(RatioModel):
         super().__init__(options, frequency)
         self.lags = options.lags
         self.min_history = max(options.window + options.lags - 1, MIN_MONTHS)
-        self.context_length = max(self.min_history, CORRIDOR_MONTHS)
+        self.context_length = max(self.min_history, BOUNDS_MONTHS)
         self.network = GaussianRBF(options.lags, options.units, options.disp).double()
 
     def divisors(self, sizes: Tensor) -> Tensor:

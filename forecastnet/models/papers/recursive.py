@@ -14,16 +14,18 @@ from forecastnet.nn.mlp import Activation
 from forecastnet.optim import LevenbergMarquardt
 
 YEAR = 12
-MIN_MONTHS = 2 * YEAR  # the corridor needs a year of changes from the year before
-CORRIDOR_MONTHS = 6 * YEAR
+MIN_MONTHS = 2 * YEAR  # the bounds need a year of changes from the year before
+BOUNDS_MONTHS = 6 * YEAR  # for five years of such changes
+_HEADROOM = 2  # times the largest value seen: room for a new record, and none for running away
 
 # Both fits hold matrices with a row per example, so a large panel is sampled.
 SOLVE = TrainingConfig("solve", max_examples=2000)
 _MAX_MLP_EXAMPLES = 1000
 _MAX_MLP_WEIGHTS = 1000
+_EXAMPLES_PER_UNIT = 2  # at least: with a unit for every example, an RBF learns a short history by heart
 
 
-def least_squares_plan(steps: int, goal: float = 0.0) -> TrainingConfig:
+def least_squares_config(steps: int, goal: float = 0.0) -> TrainingConfig:
     return TrainingConfig("residuals", LevenbergMarquardt, steps, goal=goal, max_examples=_MAX_MLP_EXAMPLES)
 
 
@@ -54,31 +56,31 @@ def filled_history(windows: Windows) -> Tensor:
     return values[:, 2 * YEAR :]
 
 
-def corridor(history: Tensor, horizon: int) -> tuple[Tensor, Tensor]:
+def bounds(history: Tensor, horizon: int) -> tuple[Tensor, Tensor]:
     """The lowest and highest believable forecast, each [batch, horizon].
 
     A network that reads its own output can run away, the more so on a series unlike those it learned from.
-    The corridor follows last year plus the mean yearly change, and is twice as wide on each side as the
-    last five years' largest surprise. It widens as a random walk does.
+    The bounds follow last year plus the mean yearly change, and lie twice as far on each side as the last
+    five years' largest departure from that change. They widen as a random walk does.
     """
-    recent = history[:, -CORRIDOR_MONTHS:]
+    recent = history[:, -BOUNDS_MONTHS:]
     changes = recent[:, YEAR:] - recent[:, :-YEAR]
     drift = changes.nanmean(1, keepdim=True)
-    surprise = (changes - drift).abs().nan_to_num().amax(1, keepdim=True)
+    departure = (changes - drift).abs().nan_to_num().amax(1, keepdim=True)
     steps = torch.arange(horizon)
     years = (steps // YEAR + 1).double()
-    middle, half_width = recent[:, steps % YEAR - YEAR] + drift * years, 2 * surprise * years.sqrt()
+    middle, half_width = recent[:, steps % YEAR - YEAR] + drift * years, _HEADROOM * departure * years.sqrt()
     return middle - half_width, middle + half_width
 
 
-def summed_within_corridor(history: Tensor, trend: Tensor, season: Tensor) -> Prediction:
-    point = (trend + season).clamp(*corridor(history, trend.shape[1]))
+def summed_within_bounds(history: Tensor, trend: Tensor, season: Tensor) -> Prediction:
+    point = (trend + season).clamp(*bounds(history, trend.shape[1]))
     return Prediction(point, lambda: {"trend": trend, "season": season, "correction": point - trend - season})
 
 
-def continued(network: nn.Module, inputs: Tensor, horizon: int) -> Tensor:
+def recursive_forecast(network: nn.Module, inputs: Tensor, horizon: int) -> Tensor:
     """[batch, horizon] the network's next values after `inputs` [batch, lags], each read back in turn."""
-    limit = 2 * inputs.abs().amax(1, keepdim=True)  # room for a new record, and none for running away
+    limit = _HEADROOM * inputs.abs().amax(1, keepdim=True)
     outputs = []
     for _ in range(horizon):
         outputs.append(network(inputs).clamp(-limit, limit))
@@ -88,9 +90,9 @@ def continued(network: nn.Module, inputs: Tensor, horizon: int) -> Tensor:
 
 def fit_rbf(network: GaussianRBF, runs: Tensor) -> None:
     """Fit the last column of `runs` [example, lags + 1] from the others."""
-    # With a unit for every example, a short history would be learned by heart.
-    network.fit(runs[:, :-1], runs[:, -1:], max_units=len(runs) // 2)
+    network.fit(runs[:, :-1], runs[:, -1:], max_units=len(runs) // _EXAMPLES_PER_UNIT)
 
 
 def one_step_residuals(network: nn.Module, runs: Tensor) -> Tensor:
+    """[example, 1] the network's error on the last column of `runs` [example, lags + 1]."""
     return network(runs[:, :-1]) - runs[:, -1:]

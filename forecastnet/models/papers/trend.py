@@ -8,13 +8,14 @@ import torch
 from torch import Tensor, nn
 
 from forecastnet.models.options import check_range
-from forecastnet.models.papers.recursive import YEAR, continued, corridor
+from forecastnet.models.papers.recursive import YEAR, bounds, recursive_forecast
 from forecastnet.models.papers.rounding import scaled
 from forecastnet.nn import moving_average, smoothing_spline
 from forecastnet.nn.smoothing import trailing_sum
 
 # The paper's scale of 1000 GWh is about this share of Spain's monthly demand in its training years.
 _SCALE_SHARE = 0.1
+_SPLINE_SPAN = 3  # in windows of the average
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class TrendOptions:
     @property
     def span(self) -> int:
         """Months of demand behind the first value of the trend."""
-        return 3 * self.window if self.trend == "spline" else self.window
+        return _SPLINE_SPAN * self.window if self.trend == "spline" else self.window
 
 
 def trailing_trend(history: Tensor, options: TrendOptions) -> Tensor:
@@ -61,10 +62,10 @@ def trend_ahead(network: nn.Module, history: Tensor, trend: Tensor, options: Tre
     """[batch, horizon] the trend after its last known month."""
     scale = difference_scale(history, options)
     differences = scaled(trend.diff()[:, -options.lags :], scale)
-    ahead = trend[:, -1:] + scale * continued(network, differences, horizon).cumsum(1)
+    ahead = trend[:, -1:] + scale * recursive_forecast(network, differences, horizon).cumsum(1)
     # Only a plain average over whole years is free of the season. In other trends the network can take a
     # seasonal rise for growth and keep it up.
-    return ahead.clamp(*corridor(trend, horizon))
+    return ahead.clamp(*bounds(trend, horizon))
 
 
 @lru_cache(maxsize=16)

@@ -11,15 +11,15 @@ from forecastnet.data.windows import Windows
 from forecastnet.models.base import Examples, Model, Prediction, TrainingConfig
 from forecastnet.models.options import check_range
 from forecastnet.models.papers.recursive import (
-    CORRIDOR_MONTHS,
+    BOUNDS_MONTHS,
     MIN_MONTHS,
     SOLVE,
     YEAR,
-    continued,
     filled_history,
     fit_rbf,
     one_step_residuals,
-    summed_within_corridor,
+    recursive_forecast,
+    summed_within_bounds,
 )
 from forecastnet.models.papers.rounding import scaled
 from forecastnet.models.papers.trend import TrendOptions, difference_runs, trailing_trend, trend_ahead
@@ -49,7 +49,7 @@ class TwoRbf(Model):
     def __init__(self, options: TwoRbfOptions, frequency: Frequency) -> None:
         super().__init__(options, frequency)
         self.min_history = max(options.span + max(options.lags, YEAR), MIN_MONTHS)
-        self.context_length = max(self.min_history, CORRIDOR_MONTHS)
+        self.context_length = max(self.min_history, BOUNDS_MONTHS)
         self.trend_network = GaussianRBF(options.lags, options.units, options.disp).double()
         self.fluctuation_network = GaussianRBF(
             options.lags, options.fluctuation_units, options.fluctuation_disp
@@ -60,10 +60,10 @@ class TwoRbf(Model):
         trend = trailing_trend(history, self.options)
         future_trend = trend_ahead(self.trend_network, history, trend, self.options, windows.horizon)
         shares = self._shares(history, trend)
-        ahead = continued(self.fluctuation_network, shares[:, -self.options.lags :], windows.horizon)
+        ahead = recursive_forecast(self.fluctuation_network, shares[:, -self.options.lags :], windows.horizon)
         trend_before = torch.cat([trend[:, -1:], future_trend[:, :-1]], 1)
         size = self._size(history)[:, -1:] + trend_before - trend[:, -1:]
-        return summed_within_corridor(history, future_trend, ahead * size)
+        return summed_within_bounds(history, future_trend, ahead * size)
 
     def training_config(self, tuning: bool) -> TrainingConfig:
         return SOLVE
