@@ -4,7 +4,7 @@ import re
 import tomllib
 from pathlib import Path
 
-_LOWER_BOUND = re.compile(r"([\w.-]+)(?:\[.*\])?>=([\d.]+)")
+_LOWER_BOUND = re.compile(r"([\w.-]+)(?:\[.*\])?>=([\w.]+)")
 
 
 def lower_bounds() -> dict[str, str]:
