@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecastnet.batch.job import Batch, Result
+from forecastnet.batch.job import Job, Result
+from forecastnet.batch.parts import Outcome
 from forecastnet.batch.reasons import attempt, left_out
-from forecastnet.batch.tasks import Outcome
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.evaluation.backtesting import backtest_panel, beside_baseline
@@ -64,7 +64,7 @@ class _Backtest:
 
 
 def backtest_folder(
-    batch: Batch,
+    job: Job,
     sources: Sequence[str],
     options: Mapping[str, Any],
     timing: tuple[str | None, str | None, int | None, int | None],
@@ -78,16 +78,16 @@ def backtest_folder(
     untrained = any(source in MODELS and source not in SHIPPED for source in sources)
     learns = untrained or bool(options) or finetune or refit
 
-    def settle(outline: Panel) -> _Backtest:
-        models, plan = model_specs(outline, sources, options, refit), schedule(outline, *timing)
+    def plan(stand_in: Panel) -> _Backtest:
+        models, origins = model_specs(stand_in, sources, options, refit), schedule(stand_in, *timing)
         for spec in models:
             if spec.checkpoint:
-                check_horizon(int(plan.steps.max()), spec.checkpoint.model, spec.name)
-        return _Backtest(models, plan, levels, seed, finetune, refit, learns)
+                check_horizon(int(origins.steps.max()), spec.checkpoint.model, spec.name)
+        return _Backtest(models, origins, levels, seed, finetune, refit, learns)
 
-    result = batch.run(settle, "Backtesting", needs_span=True, undivided=_LEARNS_FROM_ALL if learns else None)
-    scored = [receipt for receipt in result.receipts if receipt["rows"]]
-    return result, [_pooled([pd.DataFrame(receipt[name]) for receipt in scored], by) for name, by in _GROUPS.items()]
+    result = job.run(plan, "Backtesting", needs_span=True, undivided=_LEARNS_FROM_ALL if learns else None)
+    scored = [summary for summary in result.summaries if summary["rows"]]
+    return result, [_pooled([pd.DataFrame(summary[name]) for summary in scored], by) for name, by in _GROUPS.items()]
 
 
 def _pooled(parts: list[pd.DataFrame], by: str | None) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Which columns of a folder's files are read, and which of them tell one series from another."""
 
+import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,12 +10,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from forecastnet.batch.inventory import InputFile
+from forecastnet.data.checking import OPTIONAL_COLUMNS
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.grid import PADDING
 from forecastnet.io.options import ReadOptions
-from forecastnet.notes import listing, note
+from forecastnet.notes import listing
 
-_TABLE = ("unique_id", "ds", "y", "country", "holiday", "temperature")
+_TABLE = ("ds", "y", *OPTIONAL_COLUMNS)
+_PANDAS_INDEX = "__index_level_"
+_HASH_MULTIPLIER = np.uint64(1_000_003)  # a prime that mixes the hashes of several columns
+_UUID_BYTES = 16
+_COLUMNS_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -22,31 +28,47 @@ class Columns:
     kept: dict[str, str]  # from the name in the files to the name that the reader gets
     ids: tuple[str, ...]  # by the latter; none if the reader is left to find the series
     options: ReadOptions  # for the reader
-    is_table: bool = False  # unique_id, ds, y and nothing foreign
+    is_table: bool = False  # unique_id, ds and y are there under those names
+
+    @property
+    def has_foreign(self) -> bool:
+        """Whether there are further columns, to which the reader may give a meaning."""
+        return not set(self.kept.values()) <= {*_TABLE, *(self.options.regressors or ())}
 
 
 def choose_columns(files: Sequence[InputFile], options: ReadOptions) -> Columns:
-    """Files with `ds` and `y` are cut down to the table's columns, which the reader takes fastest."""
+    """The reader gets every stored column, as it would from one file: a status or a unit may change the values."""
     present = list(dict.fromkeys(name for file in files for name in file.columns))
     ids = _named(options.id_col, present) or [name for name in ["unique_id"] if name in present]
     is_table = {"ds", "y"} <= set(present) and options.time_col is None and options.value_col is None
+    regressors = [found for name in options.regressors or () for found in _named(name, present)]
     for file in files:
         if lacking := [name for name in [*ids, *(["ds", "y"] if is_table else [])] if name not in file.columns]:
             raise ForecastnetError(
-                f"{file.path} has no column '{lacking[0]}', only {listing(file.columns, 12)}. "
+                f"{file.location} has no column '{lacking[0]}', only {listing(file.columns, _COLUMNS_LISTED)}. "
                 "Check --id-col, and keep only files of one layout in the folder."
             )
-    if is_table and len(ids) == 1 and ids[0] not in _TABLE[1:]:
-        kept = {name: name for name in _TABLE[1:] if name in present} | {ids[0]: "unique_id"}
-        stored = {name for file in files for name in file.schema.names if not name.startswith("__")}
-        if unused := sorted(stored - set(kept)):
-            note(f"Columns not used: {listing(unused)}.")
-        return Columns(kept, ("unique_id",), replace(options, id_col=None), is_table=True)
-    # A partition such as year=2020 would pass for a series' name, so it counts only if it is asked for.
-    asked = {*_TABLE, *ids, *_named(options.time_col, present)}
-    unasked = {name for file in files for name in file.partition} - asked
-    kept = {name: name for name in present if name not in unasked and not name.startswith("__index_level_")}
+    # A folder such as year=2020 would pass for a series' name, so it counts only if it is asked for.
+    asked = {*_TABLE, *ids, *regressors, *_named(options.time_col, present)}
+    unasked = {name for file in files for name in file.path_columns} - asked
+    kept = {name: name for name in present if name not in unasked and not name.startswith(_PANDAS_INDEX)}
+    if is_table and len(ids) == 1 and (ids[0] == "unique_id" or ids[0] not in _TABLE):
+        kept.pop("unique_id", None)
+        return Columns(kept | {ids[0]: "unique_id"}, ("unique_id",), replace(options, id_col=None), is_table=True)
     return Columns(kept, tuple(ids), options)
+
+
+def names_as_text(names: pa.Array) -> pa.Array:
+    """A column that names series. UUIDs, which Parquet stores as 16 bytes, get their usual spelling."""
+    if pa.types.is_dictionary(names.type):
+        return names_as_text(names.dictionary).take(names.indices)
+    if isinstance(names.type, pa.BaseExtensionType):
+        names = names.storage
+    if names.type != pa.binary(_UUID_BYTES):
+        return names.cast(pa.string())
+    encoded = names.dictionary_encode()
+    texts = [str(uuid.UUID(bytes=value)) for value in encoded.dictionary.to_pylist()]
+    return pa.array(texts, pa.string()).take(encoded.indices)
 
 
 def series_keys(rows: pa.Table, ids: Sequence[str]) -> np.ndarray:
@@ -56,7 +78,7 @@ def series_keys(rows: pa.Table, ids: Sequence[str]) -> np.ndarray:
         names = rows[name].cast(pa.string()).fill_null("").combine_chunks().dictionary_encode()
         folded = pc.utf8_trim(pc.utf8_lower(pc.utf8_normalize(names.dictionary, "NFKC")), f"{PADDING}.")
         hashes = pd.util.hash_array(folded.to_numpy(zero_copy_only=False), categorize=False)
-        keys = keys * np.uint64(1_000_003) + hashes[names.indices.to_numpy()]
+        keys = keys * _HASH_MULTIPLIER + hashes[names.indices.to_numpy()]
     return keys
 
 

@@ -4,40 +4,48 @@ Everything there is filed under a fingerprint of what it was made from, so anoth
 """
 
 import csv
+import io
 import re
-import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from forecastnet.atomic import atomic_path
 from forecastnet.batch.inventory import is_hidden
+from forecastnet.batch.storage import Location, retried
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.parsing.labels import defuse
 from forecastnet.notes import listing
-from forecastnet.paths import input_path
 
 SKIPPED, NOTES, _COMPLETE, _STATE = "_skipped.csv", "_notes.txt", "_SUCCESS", "_forecastnet"
+WORKSPACE_SIGN = "workspace"  # a file, since an object store has no empty folder for a worker to find
 _PART = re.compile(r"part-[0-9a-f]{16}-\d{5,}\.parquet")
 _OWN_FOLDER = re.compile(r"(input|job)-[0-9a-f]{16}")
+_SINGLE_FILE_ENDINGS = (".csv", ".xlsx", ".json")
+_NAME_A_FOLDER = "This job writes a folder of Parquet files. Name one with -o, such as -o forecasts."
 
 
 @dataclass(frozen=True)
 class Destination:
-    folder: Path  # absolute
+    folder: Location
 
     @classmethod
-    def checked(cls, output: Path | None, sources: Sequence[str]) -> "Destination":
+    def checked(cls, output: str | Path | None, sources: Sequence[str]) -> "Destination":
         """A folder that is new, empty or an earlier job's."""
-        if output is None or output.suffix.lower() in (".csv", ".xlsx", ".json") or output.is_file():
-            raise ForecastnetError("This job writes a folder of Parquet files. Name one with -o, such as -o forecasts.")
-        folder = output.resolve()
-        for source in (input_path(source).resolve() for source in sources):
-            if folder.is_relative_to(source) or source.is_relative_to(folder):
+        if output is None or str(output).lower().endswith(_SINGLE_FILE_ENDINGS):
+            raise ForecastnetError(_NAME_A_FOLDER)
+        folder = Location.of(output)
+        for source in map(Location.of, sources):
+            if folder.contains(source) or source.contains(folder):
                 raise ForecastnetError(f"The output {output} and the input overlap. Give -o a folder elsewhere.")
-        if not folder.parent.is_dir():
-            raise ForecastnetError(f"Cannot write {output}: there is no folder {output.parent}. Create it first.")
-        names = sorted(path.name for path in folder.glob("*"))
+        if folder.is_local and not Path(folder.path).parent.is_dir():
+            raise ForecastnetError(f"Cannot write {output}: there is no folder {folder.parent}. Create it first.")
+        try:
+            if retried(folder.kind) not in (None, "directory"):
+                raise ForecastnetError(_NAME_A_FOLDER)
+            names = [child.name for child in retried(folder.children)]
+        except OSError as error:
+            raise ForecastnetError(f"Cannot look into {output}: {error}. Check its rights, and run again.") from None
         if _STATE in names:
             foreign = [name for name in names if not is_hidden(name) and not _PART.fullmatch(name)]
         else:
@@ -49,37 +57,49 @@ class Destination:
             )
         return cls(folder)
 
-    def workspace(self, kind: str, fingerprint: str) -> Path:
+    def workspace(self, kind: str, fingerprint: str) -> Location:
         """The folder for this 'input' or 'job'. Those of other ones are cleared away."""
         own = self.folder / _STATE / f"{kind}-{fingerprint}"
-        own.mkdir(parents=True, exist_ok=True)
-        for other in own.parent.glob(f"{kind}-*"):
-            if other != own and _OWN_FOLDER.fullmatch(other.name):
-                shutil.rmtree(other, ignore_errors=True)
+        retried(own.make_folder)
+        retried(lambda: (own / WORKSPACE_SIGN).write_text(""))
+        for other in retried(own.parent.children):
+            if other.name != own.name and other.name.startswith(kind) and _OWN_FOLDER.fullmatch(other.name):
+                clear_away(other)
         return own
 
-    def holds(self, part: Path) -> bool:
+    def holds(self, part: Location) -> bool:
         """Whether a part is in its workspace, or published already."""
-        return part.exists() or (self.folder / part.name).exists()
+        return retried(lambda: part.exists() or (self.folder / part.name).exists())
 
-    def publish(self, parts: Sequence[Path], skipped: Iterable[tuple[str, str]], notes: Iterable[str]) -> None:
+    def publish(self, parts: Sequence[Location], skipped: Sequence[tuple[str, str]], notes: Sequence[str]) -> None:
         """Put `parts` in the place of an earlier job's. A rerun completes this if it is interrupted."""
         if not all(map(self.holds, parts)):
             raise ForecastnetError(f"Parts vanished from {self.folder}. Run one job at a time in it, and run again.")
-        (self.folder / _COMPLETE).unlink(missing_ok=True)
+        retried((self.folder / _COMPLETE).remove)
         names = {part.name for part in parts}
-        for path in self.folder.glob("part-*"):
-            if _PART.fullmatch(path.name) and path.name not in names:
-                path.unlink()
-        for part in filter(Path.exists, parts):
-            part.replace(self.folder / part.name)
-        with atomic_path(self.folder / SKIPPED) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
-            csv.writer(stream).writerows([("unique_id", "reason"), *(map(defuse, row) for row in skipped)])
-        with atomic_path(self.folder / NOTES) as scratch:
-            scratch.write_text("".join(f"{text}\n" for text in notes), encoding="utf-8")
-        with atomic_path(self.folder / _COMPLETE) as scratch:
-            scratch.touch()
+        for earlier in retried(self.folder.children):
+            if _PART.fullmatch(earlier.name) and earlier.name not in names:
+                retried(earlier.remove)
+        for part in parts:
+            self._move_up(part)
+        table = io.StringIO()
+        csv.writer(table).writerows([("unique_id", "reason"), *(map(defuse, row) for row in skipped)])
+        self._write(SKIPPED, table.getvalue())
+        self._write(NOTES, "".join(f"{text}\n" for text in notes))
+        self._write(_COMPLETE, "")
+
+    def _move_up(self, part: Location) -> None:
+        retried(lambda: part.move_to(self.folder / part.name) if part.exists() else None)
+
+    def _write(self, name: str, text: str) -> None:
+        retried(lambda: (self.folder / name).write_text(text))
 
 
-def part_path(workspace: Path, part: int) -> Path:
+def clear_away(workspace: Location) -> None:
+    """What cannot be deleted does no harm, and the next job tries again."""
+    with suppress(OSError):
+        workspace.remove()
+
+
+def part_location(workspace: Location, part: int) -> Location:
     return workspace / f"part-{workspace.name.removeprefix('job-')}-{part:05}.parquet"

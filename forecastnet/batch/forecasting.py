@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from forecastnet.batch.job import Batch, Result
+from forecastnet.batch.job import Job, Result
+from forecastnet.batch.parts import Outcome
 from forecastnet.batch.reasons import attempt, left_out
-from forecastnet.batch.tasks import Outcome
 from forecastnet.data.panel import Panel
 from forecastnet.forecaster import checkpoint_for, load
 from forecastnet.inference.ahead import check_horizon
@@ -33,16 +33,16 @@ class _Forecast:
 
 
 def forecast_folder(
-    batch: Batch, checkpoint: str | None, h: int | None, level: Levels, components: bool, total: bool
+    job: Job, checkpoint: str | None, h: int | None, level: Levels, components: bool, total: bool
 ) -> Result:
     levels = checked_levels(level)
     named = load(checkpoint) if checkpoint else None  # a mistyped name shows before the long work
 
-    def settle(outline: Panel) -> _Forecast:
-        chosen = checkpoint_for(outline, named)
+    def plan(stand_in: Panel) -> _Forecast:
+        chosen = checkpoint_for(stand_in, named)
         if h is not None:
             check_horizon(h, chosen.model, chosen.name)
-        check_total(total, outline.frequency)
+        check_total(total, stand_in.frequency)
         return _Forecast(chosen, h, levels, components, total)
 
-    return batch.run(settle, "Forecasting", needs_span=False, undivided=None)
+    return job.run(plan, "Forecasting", needs_span=False, undivided=None)

@@ -1,35 +1,32 @@
-"""A job from end to end: deal the input into parts, survey them, work on each, and publish the results."""
+"""A job from end to end: partition the input, survey the parts, work on each, and publish the results."""
 
-import shutil
-from collections import Counter
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-
-import numpy as np
-import pandas as pd
+from typing import Any
 
 from forecastnet.batch.columns import Columns, choose_columns
-from forecastnet.batch.destination import NOTES, SKIPPED, Destination, part_path
+from forecastnet.batch.destination import NOTES, SKIPPED, Destination, clear_away, part_location
 from forecastnet.batch.fingerprints import fingerprint
 from forecastnet.batch.inventory import list_files
-from forecastnet.batch.partitioning import deal, shares_of
-from forecastnet.batch.screening import Extras
-from forecastnet.batch.tasks import Parts, Receipt, Task, Work
-from forecastnet.batch.workers import RunTasks, Workers
+from forecastnet.batch.partitioning import Shard, partition, shards_of
+from forecastnet.batch.parts import Parts, Work
+from forecastnet.batch.side_inputs import SideInputs
+from forecastnet.batch.storage import Location, retried
+from forecastnet.batch.survey import nothing_usable, survey
+from forecastnet.batch.tasks import Runner, Summary, Task, complete
+from forecastnet.batch.workers import Workers
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
-from forecastnet.data.ragged import Ragged
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.options import ReadOptions
-from forecastnet.notes import counted, listing, note
+from forecastnet.notes import collect_notes, counted, listing, note
 
 PART_ROWS = 1_000_000
 SMALLEST_PART_ROWS = 25_000  # a modest input is cut finer, so that several workers have something to do
 MAX_UNDIVIDED_ROWS = 10_000_000
 _FEW_PARTS = 8
-_SERIES_TO_TELL_FREQUENCY = 100
 _NOTES_SHOWN = 12
 _SKIPPED_SHOWN = 10
 
@@ -38,75 +35,77 @@ _SKIPPED_SHOWN = 10
 class Result:
     series: int
     rows: int
-    receipts: list[Receipt]
+    summaries: list[Summary]  # [part]
 
 
 @dataclass(frozen=True)
-class Batch:
+class Job:
     sources: Sequence[str]
     options: ReadOptions
-    extras: Extras
+    side: SideInputs
     destination: Destination
     workers: Workers
 
-    def run(self, settle: Callable[[Panel], Work], label: str, needs_span: bool, undivided: str | None) -> Result:
+    def run(self, plan: Callable[[Panel], Work], label: str, needs_span: bool, undivided: str | None) -> Result:
         """Do what an earlier run of the same job has not done.
 
         Args:
-            settle: gives the work, from a stand-in panel with the input's frequency.
+            plan: gives the work, from a stand-in panel with the input's frequency.
+            label: for the progress bar.
             needs_span: whether that panel must also have the first and last date of the whole input.
             undivided: if all series must be in one part, the reason and what to do about too many.
         """
         files = list_files(self.sources)
         columns = choose_columns(files, self.options)
         rows = sum(sum(file.group_rows) for file in files)
-        count, shares = _part_count(rows, columns, undivided), shares_of(files)
-        versions = [(file.path, file.version, file.partition) for file in files]
-        origin = fingerprint(versions, columns, self.extras, count, len(shares))
+        count, shards = _part_count(rows, columns, undivided), shards_of(files)
+        versions = [(file.location, file.version, file.path_columns) for file in files]
+        inputs = fingerprint(versions, columns, self.side, count, len(shards))
         try:
-            with self.workers.started() as run_tasks:
-                parts = Parts(count, self.destination.workspace("input", origin), len(shares), columns, self.extras)
-                dealing = [
-                    Task(path.with_suffix(".json"), partial(deal, share, columns, count, path))
-                    for share, path in zip(shares, map(parts.share_path, range(len(shares))), strict=True)
-                ]
-                dealt = _complete(dealing, run_tasks, "Sorting rows by series")
-                outline = _survey(parts, run_tasks, needs_span)
+            with self.workers.started() as runner:
+                parts = Parts(count, self.destination.workspace("input", inputs), len(shards), columns, self.side)
+                partitioned = _partition_all(parts, shards, runner)
+                stand_in = survey(parts, runner, needs_span)
                 note(
                     f"Read {listing(self.sources)}: {counted(len(files), 'file')}, {counted(rows, 'row')}, "
-                    f"{outline.frequency}, in {counted(count, 'part')}."
+                    f"{stand_in.frequency}, in {counted(count, 'part')}."
                 )
-                work = settle(outline)
-                workspace = self.destination.workspace("job", fingerprint(origin, outline.frequency, work))
-                paths = [part_path(workspace, part) for part in range(count)]
-                tasks = [
-                    Task(path.with_suffix(".json"), partial(parts.compute, part, outline.frequency, work, path))
-                    for part, path in enumerate(paths)
-                ]
-                self._take_stock(tasks, paths)
-                receipts = _complete(tasks, run_tasks, label)
-            result = self._publish(paths, receipts, dealt)
+                work = plan(stand_in)
+                workspace = self.destination.workspace("job", fingerprint(inputs, stand_in.frequency, work))
+                targets = [part_location(workspace, part) for part in range(count)]
+                summaries = complete(runner, self._tasks(targets, stand_in.frequency), [parts, work], label)
+            result = self._publish(targets, summaries, partitioned)
         except OSError as error:
             raise ForecastnetError(
                 f"Cannot work in {self.destination.folder}: {error}. Check its rights and free space, and run again."
             ) from error
-        shutil.rmtree(parts.folder, ignore_errors=True)
+        clear_away(parts.folder)
         return result
 
-    def _take_stock(self, tasks: Sequence[Task], paths: Sequence[Path]) -> None:
-        for task, path in zip(tasks, paths, strict=True):
-            if task.receipt.exists() and task.result()["rows"] and not self.destination.holds(path):
-                task.receipt.unlink()
-        if done := sum(task.receipt.exists() for task in tasks):
+    def _tasks(self, targets: Sequence[Location], frequency: Frequency) -> list[Task]:
+        """One for each part. A part that was done but has since been deleted loses its completion marker."""
+        tasks, done = [], 0
+        for part, target in enumerate(targets):
+            task = Task(target.with_ending(".json"), Parts.compute, (part, frequency, target))
+            if task.is_done():
+                if task.summary()["rows"] and not self.destination.holds(target):
+                    retried(task.marker.remove)
+                else:
+                    done += 1
+            tasks.append(task)
+        if done:
             note(f"An earlier run of this job finished {done:,} of its {counted(len(tasks), 'part')}; they are kept.")
+        return tasks
 
-    def _publish(self, paths: Sequence[Path], receipts: list[Receipt], dealt: list[Receipt]) -> Result:
-        skipped = sorted(pair for receipt in receipts for pair in receipt["skipped"].items())
-        filled = [path for path, receipt in zip(paths, receipts, strict=True) if receipt["rows"]]
+    def _publish(self, targets: Sequence[Location], summaries: list[Summary], partitioned: list[Summary]) -> Result:
+        skipped = sorted(pair for summary in summaries for pair in summary["skipped"].items())
+        filled = [target for target, summary in zip(targets, summaries, strict=True) if summary["rows"]]
         if not filled:
-            raise _nothing_usable(skipped)
-        notes = list(dict.fromkeys(text for receipt in (*dealt, *receipts) for text in receipt["notes"]))
-        self.destination.publish(filled, skipped, notes)
+            raise nothing_usable(skipped)
+        with collect_notes() as on_names:
+            self.side.check_names({name for summary in summaries for name in summary["mentioned"]})
+        notes = list(dict.fromkeys(text for summary in (*partitioned, *summaries) for text in summary["notes"]))
+        self.destination.publish(filled, skipped, [*on_names, *notes])
         for text in notes[:_NOTES_SHOWN]:
             note(text)
         if len(notes) > _NOTES_SHOWN:
@@ -115,7 +114,37 @@ class Batch:
             note(f"Skipped '{name}'. {reason}")
         if skipped:
             note(f"{counted(len(skipped), 'series')} skipped in all; {self.destination.folder / SKIPPED} lists them.")
-        return Result(sum(part["series"] for part in receipts), sum(part["rows"] for part in receipts), receipts)
+        return Result(sum(part["series"] for part in summaries), sum(part["rows"] for part in summaries), summaries)
+
+
+Batch = Job
+
+
+def open_job(
+    sources: Sequence[str],
+    output: str | Path | None,
+    read_options: Mapping[str, Any],
+    *,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    **side: Any,
+) -> Job:
+    """A job, checked as far as it can be without reading the input.
+
+    Args:
+        sources: folders or Parquet files, as paths or URLs.
+        output: the folder to write. A URL must come as text.
+        read_options: the keywords of `read`.
+        scheduler: the address of a running Dask cluster.
+        workers: the number of processes for a cluster of our own.
+        **side: the fields of `SideInputs` but for the regressors, which are among the reading options.
+    """
+    options, where = ReadOptions(**read_options), Workers(scheduler, workers)
+    inputs = SideInputs(regressors=options.regressors or None, **side)
+    destination = Destination.checked(output, sources)
+    if workers is not None and any(place.is_in_memory for place in [destination.folder, *map(Location.of, sources)]):
+        raise ForecastnetError("Workers cannot see this process's memory://. Leave out --workers, or use a folder.")
+    return Job(sources, options, inputs, destination, where)
 
 
 def _part_count(rows: int, columns: Columns, undivided: str | None) -> int:
@@ -123,44 +152,15 @@ def _part_count(rows: int, columns: Columns, undivided: str | None) -> int:
     if not columns.ids:
         undivided = "The files have no column unique_id to divide them by. Name the series' column with --id-col."
     if undivided is None:
-        return max(-(-rows // PART_ROWS), min(-(-rows // SMALLEST_PART_ROWS), _FEW_PARTS))
+        return max(math.ceil(rows / PART_ROWS), min(math.ceil(rows / SMALLEST_PART_ROWS), _FEW_PARTS))
     if rows > MAX_UNDIVIDED_ROWS:
         raise ForecastnetError(f"{rows:,} rows are over the limit of {MAX_UNDIVIDED_ROWS:,} for one part. {undivided}")
     return 1
 
 
-def _complete(tasks: Sequence[Task], run_tasks: RunTasks, label: str) -> list[Receipt]:
-    run_tasks([task for task in tasks if not task.receipt.exists()], label)
-    return [task.result() for task in tasks]
-
-
-def _survey(parts: Parts, run_tasks: RunTasks, needs_span: bool) -> Panel:
-    """One series with the frequency that most have, from their first date to their last."""
-    tasks = [Task(parts.folder / f"survey-{part:05}.json", partial(parts.survey, part)) for part in range(parts.count)]
-    receipts: list[Receipt] = []
-    series: Counter[str] = Counter()
-    for lot in [tasks] if needs_span else [[task] for task in tasks]:  # a part is a random sample of the series
-        for receipt in _complete(lot, run_tasks, "Checking series"):
-            receipts.append(receipt)
-            series.update({kind: found[0] for kind, found in receipt["found"].items()})
-        if series.total() >= _SERIES_TO_TELL_FREQUENCY:
-            break
-    if not series:
-        raise _nothing_usable([pair for receipt in receipts for pair in receipt["refused"]])
-    frequency = Frequency(series.most_common(1)[0][0])
-    spans = np.array([receipt["found"][frequency][1:] for receipt in receipts if frequency in receipt["found"]])
-    first, stop = spans[:, :1].min(0), spans[:, 1:].max(0)
-    return Panel(
-        ids=pd.Index(["all"]),
-        frequency=frequency,
-        target=Ragged(first, stop - first, np.ones(stop[0] - first[0])),
-        end=stop,
-        day_of_month=np.ones_like(stop),
-        country=np.zeros_like(stop),
-        countries=("",),
-    )
-
-
-def _nothing_usable(skipped: Sequence[Sequence[str]]) -> ForecastnetError:
-    example = "Take '{}': {}".format(*skipped[0]) if skipped else "No row has a series' name. Check --id-col."
-    return ForecastnetError(f"No series can be used. {example}")
+def _partition_all(parts: Parts, shards: Sequence[Shard], runner: Runner) -> list[Summary]:
+    tasks = []
+    for number, shard in enumerate(shards):
+        target = parts.shard_location(number)
+        tasks.append(Task(target.with_ending(".json"), partition, (shard, parts.columns, parts.count, target)))
+    return complete(runner, tasks, [], "Sorting rows by series")

@@ -1,10 +1,12 @@
+import uuid
+
+import fsspec
 import numpy as np
 import pandas as pd
 import pytest
 
 import forecastnet as fn
-from forecastnet.batch import job as batch
-from forecastnet.batch import partitioning as shuffle
+from forecastnet.batch import job, partitioning, storage
 from forecastnet.cli.app import run
 
 
@@ -47,10 +49,21 @@ def out(tmp_path):
     return tmp_path / "out"
 
 
+@pytest.fixture
+def memory():
+    """The URL of an empty folder in fsspec's memory."""
+    url = f"memory://{uuid.uuid4().hex}"
+    filesystem = fsspec.filesystem("memory")
+    filesystem.mkdir(url)
+    yield url
+    filesystem.rm(url, recursive=True)
+
+
 @pytest.fixture(autouse=True)
 def small_parts(monkeypatch):
-    monkeypatch.setattr(batch, "PART_ROWS", 600)
-    monkeypatch.setattr(shuffle, "SHARE_ROWS", 1000)
+    monkeypatch.setattr(job, "PART_ROWS", 600)
+    monkeypatch.setattr(partitioning, "SHARD_ROWS", 1000)
+    monkeypatch.setattr(storage, "RETRY_PAUSE_SECONDS", (0, 0))
 
 
 @pytest.fixture

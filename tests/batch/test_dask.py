@@ -10,7 +10,6 @@ import pytest
 
 import forecastnet as fn
 from forecastnet.batch import job as batch
-from forecastnet.batch import workers
 
 distributed = pytest.importorskip("distributed")
 
@@ -88,7 +87,7 @@ def test_local_workers_are_quiet_and_stay_on_loopback(folder, out, checkpoint, e
 
 
 def test_no_scheduler_at_the_address(command, folder, out, checkpoint, monkeypatch):
-    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("forecastnet.batch.cluster.CONNECT_SECONDS", 0.2)
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         flags = ["--checkpoint", checkpoint, "--scheduler", f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"]

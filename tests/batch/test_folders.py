@@ -78,7 +78,7 @@ def test_bad_series_are_skipped(command, history, tmp_path, out, checkpoint, ass
 def test_a_fault_of_every_series_ends_the_job(command, history, tmp_path, out, checkpoint, monkeypatch):
     history.assign(temperature=80.0).to_parquet(tmp_path / "in", partition_cols=["country"])
     for patience in (100, 2):
-        monkeypatch.setattr(screening, "_HOPELESS", patience)
+        monkeypatch.setattr(screening, "HOPELESS_SERIES", patience)
         printed = command("forecast", tmp_path / "in", "--checkpoint", checkpoint, "-o", f"{out}{patience}", code=2)
         assert "Celsius" in printed.err
 

@@ -1,24 +1,25 @@
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 import forecastnet as fn
-from forecastnet.batch import tasks
 
 
 @pytest.fixture
 def writes(monkeypatch):
-    """Counts the parts written, and is interrupted just after number `writes.stop_at`, before its receipt."""
+    """Counts the parts written, and is interrupted while it writes number `writes.stop_at`."""
 
     class Writes:
         count, stop_at = 0, None
 
-    def write(rows, path, write_table=tasks.write_table):
-        write_table(rows, path)
-        Writes.count += 1
+    def write(*arguments, write_table=pq.write_table, **options):
+        write_table(*arguments, **options)
+        Writes.count += "yhat" in arguments[0].column_names
         if Writes.count == Writes.stop_at:
+            Writes.stop_at = None
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(tasks, "write_table", write)
+    monkeypatch.setattr(pq, "write_table", write)
     return Writes
 
 
