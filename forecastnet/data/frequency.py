@@ -38,6 +38,7 @@ class Traits:
     noise_span: int  # history behind the spread of a model that gives none
     test_length: int  # of a backtest, by default
     test_period: str | None  # the calendar period that a default backtest forecasts at a time
+    test_share: int  # a default backtest takes at most one part in this many of the history
     training_holdout: int  # the longest stretch that `train` holds out
     tuning_holdout: int  # and that `finetune` does
     holdout_horizon: int  # steps ahead on which a held-out stretch is scored
@@ -130,6 +131,7 @@ _TABLE = {
     "noise_span":       (72,              427,             1344),
     "test_length":      (36,              366,             8784),
     "test_period":      (None,            "month",         "day"),
+    "test_share":       (3,               3,               2),
     "training_holdout": (60,              365,             8760),
     "tuning_holdout":   (36,              365,             8760),
     "holdout_horizon":  (24,              62,              168),

@@ -15,7 +15,7 @@ NEAR_ZERO = 0.01  # of the mean size
 _RARE = 0.04  # zeros up to this share are faults of the meter; more are demand
 _CLOSED = 0.8  # this share of zeros on one side of a break is a closure
 _MAX_EXPONENT = 7.0
-_BREAK_DOUBT = 0.15  # of its size: a break's first period may be a part, and it may not scale all seasons alike
+_BREAK_DOUBT = 0.1  # of its size: a break's first period may be a part, and it may not scale all seasons alike
 _TINY = 1e-300
 
 

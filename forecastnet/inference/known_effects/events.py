@@ -14,8 +14,8 @@ COMPONENT = "calendar"
 
 # Spreads of the priors on log demand during an event, beyond what its public holidays do.
 _RAMADAN_SPREAD = 0.03
-# The weeks around lunar new year move together, and each part of them a little by itself. Keys are days from it.
-_NEW_YEAR_SPREADS = {(-7, 14): 0.1, (-14, -1): 0.05, (0, 6): 0.05, (7, 21): 0.05}
+# Overlapping spans of days from lunar new year, whose sum can take the shape of an early, late, short or long dip.
+_NEW_YEAR_SPREADS = {(-14, 14): 0.1, (-7, 21): 0.1, (-7, 7): 0.07, (0, 14): 0.07}
 _OWN_MEAN, _OWN_SPREAD = -0.1, 0.2  # a listed day is a day off until the history says otherwise
 _MAX_OWN_NAMES = 24  # per series; rarer names share one effect
 _YEAR_IN_NAME = r"\b(?:19|20)\d\d\b"
