@@ -54,21 +54,22 @@ def to_panel(
     names = regressor_names(regressors)
     table = as_pandas(history)
     if not _is_table(table):
-        table = _read_history(table, names, frequency)
-    named: dict[str, Any] = {"regressors": names} if names else {}
+        from forecastnet.io.reader import read
+
+        table = read(table, regressors=names, freq=frequency if frequency and frequency.within_day else None)
     if holidays is not None:
         from forecastnet.io.side_files.holidays import read_holidays
 
-        holidays = read_holidays(as_pandas(holidays))
+        holidays = read_holidays(holidays)
     if future is not None or weather is not None:
         from forecastnet.io.side_files.future import read_future
 
-        future = None if future is None else read_future(as_pandas(future), **named)
-        weather = None if weather is None else read_future(as_pandas(weather))
+        future = None if future is None else read_future(future, regressors=names)
+        weather = None if weather is None else read_future(weather)
     if changes is not None:
         from forecastnet.io.side_files.changes import read_changes
 
-        changes = read_changes(as_pandas(changes))
+        changes = read_changes(changes)
     return build_panel(table, country, holidays, future, exclude, changes=changes, regressors=names, weather=weather)
 
 
@@ -90,15 +91,6 @@ def up_to(panel: Panel, until: Date | None) -> Panel:
         expected_temperature=panel.expected_temperature if follows(panel.expected_temperature) else None,
         expected_degree_days={name: given for name, given in panel.expected_degree_days.items() if follows(given)},
     )
-
-
-def _read_history(history: Any, regressors: list[str], frequency: Frequency | None) -> pd.DataFrame:
-    from forecastnet.io.reader import read
-
-    options: dict[str, Any] = {"regressors": regressors} if regressors else {}
-    if frequency is not None and frequency.within_day:
-        options["freq"] = str(frequency)
-    return read(history, **options)
 
 
 def _is_table(history: Any) -> bool:

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pytest
 
 import forecastnet as fn
+from forecastnet.data.frequency import Frequency
 from forecastnet.inference.inputs import to_panel
 from tests.simulated import days, months, notes
 
@@ -29,7 +30,7 @@ def contents(panel):
         ),
         lambda table: pl.from_pandas(table).lazy(),
         pa.table,
-        lambda table: pa.table(table.astype({"ds": DATE32})).to_batches()[0],
+        lambda table: pa.table(table.astype({"ds": DATE32})).combine_chunks().to_batches()[0],
         lambda table: table.astype({"ds": DATE32}),
         lambda table: table.convert_dtypes(dtype_backend="pyarrow"),
         lambda table: table.astype({"unique_id": object, "y": "Float64"}),
@@ -96,11 +97,10 @@ def test_a_mistyped_year_is_refused_in_a_frame_as_in_a_file(typo, message):
         lambda table: table.set_index("ds")["y"],
     ],
 )
-def test_a_frame_of_hours_in_another_layout_stays_hours(loosen):
+def test_a_frame_of_hours_in_another_layout_becomes_days_unless_the_model_is_hourly(loosen):
     table = pd.DataFrame({"ds": pd.date_range("2024-01-01", periods=400, freq="h"), "y": 5 + np.sin(np.arange(400))})
-    panel = to_panel(loosen(table))
-    assert panel.frequency == "hourly"
-    np.testing.assert_allclose(panel.target.flat, table["y"])
+    assert to_panel(loosen(table)).frequency == "daily"
+    np.testing.assert_allclose(to_panel(loosen(table), frequency=Frequency.HOURLY).target.flat, table["y"])
 
 
 def test_what_is_passed_over_gets_a_note():
