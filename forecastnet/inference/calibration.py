@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecastnet.inference.arrays import ForecastArrays
-from forecastnet.models.base import QUANTILE_KNOTS, Model
+from forecastnet.models.base import QUANTILE_KNOTS
 
 
 def _log_odds(level: np.ndarray | float) -> np.ndarray:
@@ -18,7 +18,10 @@ _LOG_ODDS = np.linspace(0.0, 7.6, 39)  # levels from 0 to 99.9%
 _LEVELS = np.tanh(_LOG_ODDS / 2)
 _LOGISTIC_MEAN = 2 * np.log(2)
 _MOST_CORRELATED_STEPS = 366  # their matrix takes half a megabyte of a checkpoint
-_RECALIBRATION_LEVELS = np.array([0.5, 0.65, 0.8, 0.9])
+_FEWEST_VALUES = 4  # from which anything is measured
+_ASSUMED_STEPS, _ASSUMED_SIZE, _ASSUMED_CORRELATION = 12, 1.3, 0.6
+_WILD_ERROR = 3.0  # times the errors' 90% quantile
+_KERNEL_WIDTH, _KERNEL_GROWTH = 0.4, 0.2  # in steps: at the first, and added with each further one
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,8 @@ class Calibration:
     @classmethod
     def assumed(cls) -> "Calibration":
         """For a history too short to hold anything out: errors somewhat above the noise level."""
-        return cls(np.full(12, 1.3), _LOG_ODDS / _LOGISTIC_MEAN, 0.6 + 0.4 * np.eye(12), 0)
+        correlation = _ASSUMED_CORRELATION + (1 - _ASSUMED_CORRELATION) * np.eye(_ASSUMED_STEPS)
+        return cls(np.full(_ASSUMED_STEPS, _ASSUMED_SIZE), _LOG_ODDS / _LOGISTIC_MEAN, correlation, 0)
 
     @classmethod
     def nominal(cls, horizon: int) -> "Calibration":
@@ -42,21 +46,16 @@ class Calibration:
         return replace(cls.assumed(), growth=growth)
 
     @classmethod
-    def of_new_model(cls, model: Model, held_out: Sequence[ForecastArrays]) -> "Calibration":
-        """For a model trained from scratch, from however many held-out forecasts there are."""
-        fitted = cls.fit(held_out) if held_out else cls.assumed()
-        return cls.nominal(model.max_horizon) if model.knots == QUANTILE_KNOTS and not fitted.count else fitted
-
-    @classmethod
     def fit(cls, held_out: Sequence[ForecastArrays]) -> "Calibration":
         """From forecasts with one horizon whose outcomes the model has not seen."""
-        errors, count = _scaled_errors(held_out)
+        errors = np.concatenate([arrays.score(arrays.windows.future_target()) for arrays in held_out])  # [window, step]
+        count = sum(map(distinct_values, held_out))
         known = ~np.isnan(errors)
-        if count < 4 or not np.abs(errors[known]).any():
+        if count < _FEWEST_VALUES or not np.abs(errors[known]).any():
             return cls.assumed()
         errors = errors[:, : np.flatnonzero(known.any(0))[-1] + 1]
         # A few wild errors, such as a meter fault, belong in the tail and not in the scale.
-        limit = 3 * np.nanquantile(np.abs(errors[errors != 0]), 0.9)
+        limit = _WILD_ERROR * np.nanquantile(np.abs(errors[errors != 0]), 0.9)
         clipped = np.clip(errors, -limit, limit)
         growth = _smoothed_mean(np.abs(clipped))
         sizes = np.abs(errors / growth)[known[:, : len(growth)]]
@@ -69,22 +68,6 @@ class Calibration:
             unmeasured = held_out[0].windows.panel.frequency.traits.max_horizon - len(growth)
             growth = np.pad(growth, (0, max(unmeasured, 0)), mode="edge")
         return cls(growth, quantiles, correlation, count)
-
-    def refit(self, held_out: Sequence[ForecastArrays]) -> "Calibration":
-        """Rescale to new errors, by as much as their number warrants."""
-        if not held_out:
-            return self
-        errors, count = _scaled_errors(held_out)
-        if count > self.count:
-            return self.fit(held_out)
-        sizes = np.abs(errors / self._growth(errors.shape[1]))
-        sizes = sizes[~np.isnan(sizes)]
-        expected = np.interp(_log_odds(_RECALIBRATION_LEVELS), _LOG_ODDS, self.quantiles).sum()
-        if not sizes.any() or expected == 0:
-            return self
-        ratio = np.clip(np.quantile(sizes, _RECALIBRATION_LEVELS).sum() / expected, 0.2, 5)
-        trust = count / (count + held_out[0].windows.panel.frequency.traits.trust_halfway)
-        return replace(self, growth=self.growth * ratio**trust)
 
     def multiplier(self, level: float, horizon: int) -> np.ndarray:
         """[horizon] the score at the ends of a central interval of `level` percent."""
@@ -117,7 +100,7 @@ class Calibration:
         return np.interp(log_odds, _LOG_ODDS, self.quantiles) * np.maximum(log_odds / _LOG_ODDS[-1], 1)
 
     def _growth(self, horizon: int) -> np.ndarray:
-        """Past the steps that were measured, errors grow as a random walk's."""
+        """Past the steps that it lists, errors grow as a random walk's."""
         steps, measured = np.arange(1, horizon + 1), len(self.growth)
         return self.growth[np.minimum(steps, measured) - 1] * np.sqrt(np.maximum(steps / measured, 1))
 
@@ -126,24 +109,18 @@ def values_needed(level: float) -> int:
     return int(np.ceil(level / (100 - level) - 1e-9))
 
 
-def _scaled_errors(held_out: Sequence[ForecastArrays]) -> tuple[np.ndarray, int]:
-    """[window, step] scores of the outcomes, and the number of distinct values forecast."""
-    scaled, count = [], 0
-    for arrays in held_out:
-        windows = arrays.windows
-        scaled.append(arrays.score(windows.future_target()))
-        targets = (
-            (windows.series.astype(np.int64) << 32)[:, None] + windows.origin[:, None] + np.arange(windows.horizon)
-        )
-        count += len(np.unique(targets[~np.isnan(scaled[-1])]))
-    return np.concatenate(scaled), count
+def distinct_values(held_out: ForecastArrays) -> int:
+    """The number of held-out values that were forecast, from one origin or several."""
+    windows = held_out.windows
+    targets = (windows.series.astype(np.int64) << 32)[:, None] + windows.origin[:, None] + np.arange(windows.horizon)
+    return len(np.unique(targets[~np.isnan(held_out.score(windows.future_target()))]))
 
 
 def _smoothed_mean(sizes: np.ndarray) -> np.ndarray:
     """[step] mean over windows and neighbouring steps; later steps have fewer errors and borrow more."""
     steps = np.arange(sizes.shape[1])
     sums, counts = np.nansum(sizes, 0), (~np.isnan(sizes)).sum(0)
-    kernels = (np.exp(-0.5 * ((steps - step) / (0.4 + 0.2 * step)) ** 2) + 1e-9 for step in steps)
+    kernels = (np.exp(-0.5 * ((steps - step) / (_KERNEL_WIDTH + _KERNEL_GROWTH * step)) ** 2) + 1e-9 for step in steps)
     return np.array([kernel @ sums / (kernel @ counts) for kernel in kernels])
 
 

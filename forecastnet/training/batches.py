@@ -124,15 +124,14 @@ class ValidationBatch:
 
 
 class ValidationBatches(Dataset[ValidationBatch]):
-    """Made once. `loss_horizon` is the horizon of the examples, which need not be that of the windows."""
+    """Made once, from windows that reach as far as either horizon."""
 
-    def __init__(self, model: Model, windows: WindowSet, loss_horizon: int) -> None:
+    def __init__(self, model: Model, windows: WindowSet, loss_horizon: int, forecast_horizon: int) -> None:
         self.batches = []
         for part in windows.parts():
-            for_loss = replace(windows, series=windows.series[part], origin=windows.origin[part], horizon=loss_horizon)
-            examples = make_examples(model, [for_loss.with_calendars() if model.uses_calendar else for_loss])
-            actual = torch.from_numpy(windows.future_target(part))
-            self.batches.append(ValidationBatch(examples, windows.cut(part), actual))
+            some = replace(windows, series=windows.series[part], origin=windows.origin[part], horizon=forecast_horizon)
+            examples = make_examples(model, [replace(some, horizon=loss_horizon)])
+            self.batches.append(ValidationBatch(examples, some.cut(), torch.from_numpy(some.future_target())))
 
     def __len__(self) -> int:
         return len(self.batches)

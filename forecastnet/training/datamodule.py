@@ -2,7 +2,6 @@
 
 import copy
 import numbers
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +15,8 @@ from forecastnet.data.panel import Panel
 from forecastnet.data.windows import WindowSet
 from forecastnet.errors import ForecastnetError
 from forecastnet.inference.holdout import held_out_start, held_out_windows
-from forecastnet.inference.inputs import Exclude, History, Holidays, to_panel, up_to
+from forecastnet.inference.inputs import Exclude, History, Holidays, Regressors, to_panel, up_to
+from forecastnet.inference.known_effects import without_known_effects
 from forecastnet.inference.selection import origins_between, report_unusable, sample_pairs, usable, window_set
 from forecastnet.models.base import Examples, Model, TrainingConfig
 from forecastnet.models.registry import check_frequency
@@ -47,7 +47,7 @@ class DemandDataModule(LightningDataModule):
         val_size: periods held out at the end of each series; by default as in `train`, and 0 for none.
         batch_size: examples in a batch, shared among the processes; by default the model's own choice.
         passes: how often an epoch goes through its examples.
-        until, country, holidays, exclude: as in `train`.
+        until, country, holidays, exclude, changes, regressors: as in `train`.
     """
 
     def __init__(
@@ -62,6 +62,8 @@ class DemandDataModule(LightningDataModule):
         country: str | None = None,
         holidays: Holidays | None = None,
         exclude: Exclude | None = None,
+        changes: History | None = None,
+        regressors: Regressors | None = None,
     ) -> None:
         super().__init__()
         _check_count("val_size", val_size, least=0)
@@ -79,7 +81,10 @@ class DemandDataModule(LightningDataModule):
                 raise ForecastnetError("A stream of windows has no latest stretch to hold out. Leave val_size out.")
             self.examples = TrainingExamples(self._model, history)
         else:
-            panel = history if isinstance(history, Panel) else to_panel(history, country, holidays, exclude=exclude)
+            known: dict[str, Any] = {"changes": changes, "regressors": regressors, "frequency": self._model.frequency}
+            panel = (
+                history if isinstance(history, Panel) else to_panel(history, country, holidays, None, exclude, **known)
+            )
             self.panel = panel = up_to(panel, until)
             check_frequency(module.name, (self._model.frequency,), panel.frequency)
             if not isinstance(history, Panel):  # `train` and `finetune` have said so of theirs
@@ -103,7 +108,7 @@ class DemandDataModule(LightningDataModule):
                 f"{counted(model.min_history, panel.frequency.unit)} in a row, and no series has them"
                 + (" before the validation stretch. Lower val_size." if val_size else f". {remedy}")
             )
-        return windows
+        return without_known_effects(model, windows)
 
     def held_out(self, limit: int) -> WindowSet | None:
         """At most `limit` windows whose origins lie in the validation stretch; None if there are none."""
@@ -142,8 +147,9 @@ class DemandDataModule(LightningDataModule):
         known = windows.panel.target.count(windows.series, windows.origin, windows.origin + horizon) > 0
         if not known.any():
             return None
-        windows = replace(windows, series=windows.series[known], origin=windows.origin[known])
-        return ValidationBatches(self._model, windows, horizon)
+        series, origin = windows.series[known], windows.origin[known]
+        longest = window_set(self._model, windows.panel, series, origin, max(horizon, windows.horizon))
+        return ValidationBatches(self._model, without_known_effects(self._model, longest), horizon, windows.horizon)
 
 
 def training_windows(model: Model, config: TrainingConfig, panel: Panel, seed: int) -> WindowSet | None:

@@ -22,6 +22,7 @@ from forecastnet.models.base import Examples, Model, TrainingConfig, seeded, usu
 from forecastnet.models.registry import architecture_of, build_model, check_seed, model_type
 from forecastnet.training.batches import ValidationBatch
 from forecastnet.training.provenance import describe_run, with_finetuning
+from forecastnet.training.recalibration import first_calibration, recalibrated
 
 if TYPE_CHECKING:
     from forecastnet.training.datamodule import DemandDataModule
@@ -85,13 +86,13 @@ class ForecastModule(LightningModule):
         model = copy.deepcopy(self.model).cpu().eval()
         check_finite(model)
         windows = data.held_out(model.frequency.traits.holdout_windows)
-        held_out = [] if windows is None else [run_model(model, windows)]
+        held_out = None if windows is None else run_model(model, windows)
         record = {} if data.panel is None else describe_run(data.panel, self.seed)
         if self.base is None:
             provenance = {"training": record} if record else {}
-            return Forecaster(Checkpoint(self.name, model, Calibration.of_new_model(model, held_out), provenance))
+            return Forecaster(Checkpoint(self.name, model, first_calibration(model, held_out), provenance))
         provenance = with_finetuning(self.base.provenance, record | {"weights": "tuned"})
-        return Forecaster(Checkpoint(self.name, model, self.base.calibration.refit(held_out), provenance))
+        return Forecaster(Checkpoint(self.name, model, recalibrated(self.base.calibration, held_out), provenance))
 
     def configure_optimizers(self) -> Any:
         weights = [weight for weight in self.model.parameters() if weight.requires_grad]

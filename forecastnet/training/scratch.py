@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 
 from forecastnet.data.dates import Date
+from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.forecaster import Forecaster
-from forecastnet.inference.arrays import ForecastArrays
-from forecastnet.inference.calibration import Calibration
 from forecastnet.inference.holdout import held_out_start, held_out_windows
-from forecastnet.inference.inputs import Exclude, History, Holidays, to_panel, up_to
+from forecastnet.inference.inputs import Exclude, History, Holidays, Regressors, to_panel, up_to
 from forecastnet.inference.running import run_model
 from forecastnet.inference.selection import report_unusable
 from forecastnet.inference.trained import Checkpoint
 from forecastnet.models.base import Model
-from forecastnet.models.registry import build_model
+from forecastnet.models.registry import build_model, model_type
 from forecastnet.notes import counted, muted_notes
 from forecastnet.training.hardware import Hardware
 from forecastnet.training.provenance import describe_run
+from forecastnet.training.recalibration import first_calibration
 
 
 def train(
@@ -34,6 +34,8 @@ def train(
     country: str | None = None,
     holidays: Holidays | None = None,
     exclude: Exclude | None = None,
+    changes: History | None = None,
+    regressors: Regressors | None = None,
     resume: str | os.PathLike[str] | None = None,
     accelerator: str = "cpu",
     devices: int | str = 1,
@@ -47,19 +49,25 @@ def train(
 
     Args:
         history: the table, or anything that `read` accepts.
-        model: its name; by default 'monthly' or 'daily', as the history is.
+        model: its name; by default 'monthly', 'daily' or 'hourly', as the history is.
         seed: fixes the starting weights and the batches.
         until: the last date to use.
-        country, holidays, exclude: as in `Forecaster.predict`.
+        country, holidays, exclude, changes, regressors: as in `Forecaster.predict`.
         resume: a folder in which to keep progress. A run that finds its own progress there goes on
             from it; a finished run removes it.
         accelerator, devices, strategy: passed to Lightning's Trainer.
         **options: the model's options.
     """
-    panel = up_to(to_panel(history, country, holidays, exclude=exclude), until)
+    known: dict[str, Any] = {"exclude": exclude, "changes": changes, "regressors": regressors}
+    panel = up_to(to_panel(history, country, holidays, frequency=usual_frequency(model), **known), until)
     hardware = Hardware(accelerator, devices, strategy)
     folder = None if resume is None else Path(resume)
     return Forecaster(train_panel(panel, model or str(panel.frequency), options, seed, hardware, folder))
+
+
+def usual_frequency(name: str | None) -> Frequency | None:
+    """What a file is read as for the named model: hours stay hours only for one that takes nothing else."""
+    return model_type(name).frequencies[0] if name else None
 
 
 def train_panel(
@@ -84,14 +92,14 @@ def train_panel(
         progress_file = progress_folder and progress_folder / f"{stage}.ckpt"
         return fit_panel(model, config, data, seed, hardware or Hardware(), progress_file)
 
-    held_out: list[ForecastArrays] = []
+    held_out = None
     if calibrate:
         with muted_notes():
             trial = build_model(name, options, panel.frequency, seed)
             start = held_out_start(trial, panel, panel.frequency.traits.training_holdout)
             windows = held_out_windows(trial, panel, start, panel.frequency.traits.holdout_windows)
             if windows is not None and fitted(trial, panel.before(start), "held-out"):
-                held_out = [run_model(trial, windows)]
+                held_out = run_model(trial, windows)
     if not fitted(model, panel, "final"):
         raise ForecastnetError(
             f"Too short: training the {name} model needs more than "
@@ -100,7 +108,7 @@ def train_panel(
         )
     if progress_folder is not None:
         discard_progress(progress_folder)
-    return Checkpoint(name, model, Calibration.of_new_model(model, held_out), {"training": describe_run(panel, seed)})
+    return Checkpoint(name, model, first_calibration(model, held_out), {"training": describe_run(panel, seed)})
 
 
 def discard_progress(folder: Path) -> None:

@@ -21,11 +21,12 @@ from forecastnet.evaluation.backtesting import backtest_panel
 from forecastnet.evaluation.model_specs import ModelSpec
 from forecastnet.evaluation.schedule import Schedule, schedule
 from forecastnet.evaluation.scoring import score
-from forecastnet.inference.inputs import Exclude, History, Holidays, to_panel, up_to
+from forecastnet.inference.inputs import Exclude, History, Holidays, Regressors, to_panel, up_to
 from forecastnet.models.options import parse_options
 from forecastnet.models.registry import build_model, model_type
 from forecastnet.notes import collect_notes, counted, muted_notes, note
 from forecastnet.progress import progress_bar
+from forecastnet.training.scratch import usual_frequency
 from forecastnet.tuning.candidates import Space, grid_size, proposals
 
 _LARGE_GRID = 100
@@ -71,6 +72,8 @@ def tune(
     country: str | None = None,
     holidays: Holidays | None = None,
     exclude: Exclude | None = None,
+    changes: History | None = None,
+    regressors: Regressors | None = None,
     **options: Any,
 ) -> Search:
     """Backtest combinations of a model's options, the defaults first, and rank them by MAPE.
@@ -83,11 +86,12 @@ def tune(
             them. With neither, every combination is tried.
         until: the last date to use. Whatever comes later stays fit for an honest test.
         start, h, refit: the validation, as in `backtest`; by default the last three years, or year of days.
-        seed, country, holidays, exclude: as in `train`.
+        seed, country, holidays, exclude, changes, regressors: as in `train`.
         **options: held fixed.
     """
     with collect_notes() as notes:
-        panel = up_to(to_panel(history, country, holidays, exclude=exclude), until)
+        known: dict[str, Any] = {"exclude": exclude, "changes": changes, "regressors": regressors}
+        panel = up_to(to_panel(history, country, holidays, frequency=usual_frequency(model), **known), until)
         plan = schedule(panel, start, None, h, None)
         search = tune_panel(panel, model, options, space, plan, trials, timeout, refit, seed)
     search.trials.attrs["notes"] = notes

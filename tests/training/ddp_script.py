@@ -1,5 +1,6 @@
-"""A researcher's script on two processes, started by Lightning. Process 0 saves what it found."""
+"""A researcher's script for each of two processes. They meet through a file, so no port is opened to the network."""
 
+import os
 import sys
 
 import torch
@@ -21,12 +22,14 @@ def fitted(name, **settings):
 
 
 if __name__ == "__main__":
+    folder, rank = sys.argv[1], int(os.environ["LOCAL_RANK"])
+    torch.distributed.init_process_group("gloo", f"file://{folder}/meeting", rank=rank, world_size=2)
     found = {name: fitted(name, devices=2, strategy="ddp") for name in MODELS}
-    metric, first = MAPE(), torch.distributed.get_rank() == 0
-    if not first:
+    metric = MAPE()
+    if rank == 1:
         metric.update(torch.tensor([90.0]), torch.tensor([100.0]))
     found["mape"] = metric.compute()
-    if first:
-        torch.save(found, sys.argv[1])
+    if rank == 0:
+        torch.save(found, f"{folder}/found")
     torch.distributed.barrier()
     torch.distributed.destroy_process_group()

@@ -47,10 +47,14 @@ def test_two_processes_from_the_command_line_equal_one(tmp_path, one_process):
 
 def test_a_researchers_own_ddp_equals_one_process_and_a_metric_bears_an_empty_one(tmp_path):
     loopback = next(name for _, name in socket.if_nameindex() if name in ("lo", "lo0"))
-    local = {"MASTER_ADDR": "127.0.0.1", "GLOO_SOCKET_IFNAME": loopback}
-    command = [sys.executable, "-m", ddp_script.__name__, tmp_path / "found"]
-    done = subprocess.run(command, cwd=HISTORY.parents[1], env=os.environ | local, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    command = [sys.executable, "-m", ddp_script.__name__, tmp_path]
+    settings = [os.environ | {"LOCAL_RANK": rank, "GLOO_SOCKET_IFNAME": loopback} for rank in "01"]
+    processes = [subprocess.Popen(command, cwd=HISTORY.parents[1], env=variables) for variables in settings]
+    try:
+        assert [process.wait(300) for process in processes] == [0, 0]
+    finally:
+        for process in processes:
+            process.kill()
     found = torch.load(tmp_path / "found")
     assert found.pop("mape") == 10
     for name, results in found.items():
