@@ -19,9 +19,10 @@ class RelativeError:
         self.errors, self.sizes = np.abs(actual - arrays.point), np.abs(actual)
         self.known = ~np.isnan(self.errors)
 
-    def over(self, used: np.ndarray) -> float:
-        """On the values that `used` [window, step] picks. A series with a failed forecast among them scores worst."""
-        error, size = (np.bincount(self.series, values.sum(1, where=used)) for values in (self.errors, self.sizes))
+    def over(self, weights: np.ndarray) -> float:
+        """With `weights` [window, step]. A series scores worst if a forecast that has some weight failed."""
+        sums = ((weights * values).sum(1, where=weights > 0) for values in (self.errors, self.sizes))
+        error, size = (np.bincount(self.series, of_windows) for of_windows in sums)
         return float(np.fmin(100 * error[size > 0] / size[size > 0], _WORST_ERROR).mean()) if size.any() else 0.0
 
     def percent(self) -> float | None:
@@ -33,9 +34,9 @@ def paired_gain(base: ForecastArrays, tuned: ForecastArrays) -> Estimate:
     """By how many percent of the base's error the tuned model's is lower, on the same values."""
     before, after = RelativeError(base), RelativeError(tuned)
 
-    def gain(used: np.ndarray) -> float:
-        error = before.over(used)
-        return 100 * (1 - after.over(used) / error) if error else 0.0
+    def gain(weights: np.ndarray) -> float:
+        error = before.over(weights)
+        return 100 * (1 - after.over(weights) / error) if error else 0.0
 
     return jackknife(gain, base.windows, before.known) if before.known.any() else Estimate(0.0, np.inf)
 

@@ -56,7 +56,11 @@ def _misfit(calibration: Calibration, held_out: ForecastArrays) -> Estimate | No
     if not sizes[known].any():
         return None
     sizes = np.log(sizes.clip(1 / _WIDEST_CHANGE, _WIDEST_CHANGE))
-    value, error = jackknife(lambda used: float(np.quantile(sizes[used], LEVEL / 100)), windows, known)
+
+    def quantile(weights: np.ndarray) -> float:
+        return float(np.quantile(sizes[known], LEVEL / 100, method="inverted_cdf", weights=weights[known]))
+
+    value, error = jackknife(quantile, windows, known)
     # The log of that quantile of n logistic errors has a variance of 1 / n.
     sampling = max(error**2, 1 / _independent_errors(calibration, held_out))
     return Estimate(value, float(np.sqrt(sampling + _YEARLY_VARIATION**2)))

@@ -11,6 +11,8 @@ import numpy as np
 
 from forecastnet.notes import note
 
+_RANDOM_TRIALS = 6  # before Optuna steers: its usual ten would use up a small budget
+
 Space = Mapping[str, Sequence[Any]]
 # Yields options, and is sent their score (NaN for a failure). None is ever yielded twice.
 Proposals = Generator[dict[str, Any], float, None]
@@ -43,7 +45,9 @@ def _by_optuna(space: Space, seed: int) -> Proposals:
         name: optuna.distributions.CategoricalDistribution(range(len(values))) for name, values in space.items()
     }
     with _quiet_optuna():
-        study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed % 2**32, n_startup_trials=6))
+        study = optuna.create_study(
+            sampler=optuna.samplers.TPESampler(seed=seed % 2**32, n_startup_trials=_RANDOM_TRIALS)
+        )
     tried: set[tuple[int, ...]] = set()
     random, anywhere = np.random.default_rng(seed), _shuffled(space, seed)
     while len(tried) < grid_size(space):

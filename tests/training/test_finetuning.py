@@ -1,9 +1,13 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import forecastnet as fn
+from forecastnet.inference.inputs import to_panel
 from forecastnet.notes import collect_notes
+from forecastnet.training.finetuning import finetune_panel
 from tests.simulated import TINY, days, mape, months, scaled, split
 
 
@@ -54,6 +58,17 @@ def test_intervals_are_recalibrated():
         for model in (calm, fn.finetune(calm, past))
     )
     assert abs(after - 80) < 8 < abs(before - 80)
+
+
+def test_the_record_shows_the_intervals_and_is_json_even_with_gaps():
+    history = days("2022-01-01").assign(y=lambda rows: rows["y"].where(~rows["ds"].between("2023-05-01", "2023-09-01")))
+    erratic = days("2023-01-01")
+    base = fn.train(scaled(erratic, erratic["ds"] > "2023-09", np.exp(np.sin(np.arange(365)) / 4)), "seasonal-naive")
+    tuning = finetune_panel(base._checkpoint, to_panel(history))
+    record = json.loads(json.dumps(tuning.checkpoint.provenance, allow_nan=False))["finetuning"][-1]
+    assert record["gain_percent"] == {"value": 0, "standard_error": None}
+    assert record["intervals"]["coverage_before"] > 95 > 85 > record["intervals"]["coverage_after"] > 75
+    assert f"{100 * (1 - record['intervals']['width_factor']):.0f}% narrower" in tuning.describe_intervals()
 
 
 def test_the_unit_does_not_matter(untrained):
