@@ -129,10 +129,11 @@ def _with_columns(
         given, _ = side_values(panel, future, numbers_in(future, name), what, total=name in DEGREE_DAYS)
         return past, given.take(np.arange(len(panel)))
 
-    declared, observed, expected = {}, {}, {}
+    recorded, outlooks, observed, expected = {}, {}, {}, {}
     for name in regressors:
-        past, ahead = past_and_ahead(name)
-        declared[name] = past if ahead is None else past.before(panel.end).filled_from(ahead.filled_from(past))
+        recorded[name], ahead = past_and_ahead(name)
+        if ahead is not None:
+            outlooks[name] = ahead
     for name in DEGREE_DAYS:
         if name in table and name not in regressors:
             observed[name], ahead = past_and_ahead(name)
@@ -143,7 +144,7 @@ def _with_columns(
                 f"Future values of '{name}' were given, but the history has none to learn their effect from. "
                 f"Add a column '{name}' to the history, or leave it out of --future."
             )
-    return replace(panel, regressors=declared, degree_days=observed, expected_degree_days=expected)
+    return replace(panel, regressors=recorded, degree_days=observed, expected_degree_days=expected).following(outlooks)
 
 
 def _note_infinities(panel: Panel, rows: Rows, values: np.ndarray, column: str) -> None:

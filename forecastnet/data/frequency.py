@@ -43,7 +43,6 @@ class Traits:
     tuning_holdout: int  # and that `finetune` does
     holdout_horizon: int  # steps ahead on which a held-out stretch is scored
     holdout_windows: int  # the most that `finetune` scores
-    trust_halfway: int  # held-out values that earn half the say in a recalibration
     effect_span: int  # history from which breaks, regressors and events are sized
     trend_knots: int  # between the knots of that regression's trend
     year_harmonics: int  # in it, where the cycle is not the year
@@ -136,7 +135,6 @@ _TABLE = {
     "tuning_holdout":   (36,              365,             8760),
     "holdout_horizon":  (24,              62,              168),
     "holdout_windows":  (4000,            600,             200),
-    "trust_halfway":    (36,              240,             4000),
     "effect_span":      (180,             1456,            10_080),
     "trend_knots":      (6,               56,              672),
     "year_harmonics":   (0,               5,               3),

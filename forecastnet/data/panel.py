@@ -71,6 +71,7 @@ class Panel:
     unit: str | None = None  # of demand, as the file gave it
     changes: Changes | None = None
     regressors: Mapping[str, Ragged] = field(default_factory=dict)  # past and future: the user declares them known
+    outlooks: Mapping[str, Ragged] = field(default_factory=dict)  # the regressors as `future` gave them
     degree_days: Mapping[str, Ragged] = field(default_factory=dict)  # 'hdd' and 'cdd', as observed
     expected_degree_days: Mapping[str, Ragged] = field(default_factory=dict)
 
@@ -117,6 +118,7 @@ class Panel:
             clocks=self.clocks and self.clocks.take(series),
             changes=self.changes and Changes(*(values[series] for values in vars(self.changes).values())),
             regressors=each(self.regressors),
+            outlooks=each(self.outlooks),
             degree_days=each(self.degree_days),
             expected_degree_days=each(self.expected_degree_days),
         )
@@ -125,6 +127,14 @@ class Panel:
         """The panel with other temperatures ahead: [series, step] from each one's end, or from its period `first`."""
         expected = Ragged.from_windows(self.end if first is None else first, temperature)
         return replace(self, expected_temperature=expected)
+
+    def following(self, outlooks: Mapping[str, Ragged]) -> "Panel":
+        """The panel with these values of its regressors from each series' end on, wherever they have one."""
+        merged = {
+            name: self.regressors[name].before(self.end).filled_from(ahead.filled_from(self.regressors[name]))
+            for name, ahead in outlooks.items()
+        }
+        return replace(self, regressors={**self.regressors, **merged}, outlooks=outlooks)
 
     def span(self) -> tuple[int, int]:
         """The first period of any series, and the period after the last."""

@@ -74,7 +74,7 @@ def to_panel(
 
 
 def up_to(panel: Panel, until: Date | None) -> Panel:
-    """The panel without anything after `until`, but for the weather that was given for the periods that follow it."""
+    """The panel without anything after `until`, but for what was declared or given for the periods ahead."""
     if until is None:
         return panel
     cut = panel.before(panel.period_span(until, "until")[1])
@@ -87,7 +87,7 @@ def up_to(panel: Panel, until: Date | None) -> Panel:
         return given is not None and given.count(np.arange(len(cut)), cut.end, cut.end + panel.frequency.season).any()
 
     return replace(
-        cut,
+        cut.following(panel.outlooks),
         expected_temperature=panel.expected_temperature if follows(panel.expected_temperature) else None,
         expected_degree_days={name: given for name, given in panel.expected_degree_days.items() if follows(given)},
     )

@@ -51,3 +51,9 @@ def test_until_keeps_the_given_weather_and_drops_the_observed():
     cut = up_to(build_panel(TABLE, future=RECORD), "2023-06")
     assert cut.expected_temperature.at(np.arange(3), cut.end).tolist() == [9, 9, 9]
     assert np.isnan(cut.temperature.at(np.arange(3), cut.end)).all()
+
+
+def test_until_takes_a_regressors_outlook_over_its_recorded_values():
+    outlook = pd.DataFrame({"ds": pd.date_range("2023-06-30", periods=2), "output": 7.0})
+    cut = up_to(build_panel(TABLE.assign(output=1.0), future=outlook, regressors="output"), "2023-06")
+    assert cut.regressors["output"].window(np.array([0]), cut.end[:1] - 1, 3).tolist() == [[1, 7, 1]]
