@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import zip_longest
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -12,10 +13,12 @@ import pyarrow.compute as pc
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.limits import check_shape
+from forecastnet.io.options import OptionNeeded
 from forecastnet.io.parsing.words import fold, unmarked
 from forecastnet.notes import listing
 
 PADDING = " \t\r\n\0\u00a0\u202f\u3000\u200b\ufeff"
+_SAMPLE_SIZE = 60
 
 
 class NoTableError(ForecastnetError):
@@ -67,11 +70,15 @@ class Cells:
         encoded = self.text.dictionary_encode()
         return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
 
-    def sample(self, size: int = 60) -> list[str]:
+    def sample(self, size: int = _SAMPLE_SIZE) -> list[str]:
         """Filled cells from all along the column."""
+        return self._sample[:size]
+
+    @cached_property
+    def _sample(self) -> list[str]:
         rows = np.flatnonzero(self.filled())
-        if len(rows) > size:  # at random, since even steps can fall in with a cycle of the rows
-            rows = rows[np.random.default_rng(0).choice(len(rows), size, replace=False)]
+        if len(rows) > _SAMPLE_SIZE:  # at random, since even steps can fall in with a cycle of the rows
+            rows = rows[np.random.default_rng(0).choice(len(rows), _SAMPLE_SIZE, replace=False)]
         return self.text.take(rows).to_pylist()
 
     def filled_down(self) -> Self:
@@ -113,6 +120,7 @@ class Table:
     values: Cells | None = None
     # Notes are held back until the table is chosen, because a workbook's sheets are read on trial.
     remarks: list[str] = field(default_factory=list)
+    titles: str = ""  # the text above the names
 
     def find(self, name: str) -> Cells | None:
         """The column of that name; failing that, of that name but for case, punctuation or a bracketed unit."""
@@ -139,16 +147,21 @@ class Table:
         values = None if self.values is None else self.values.take(rows)
         return replace(self, columns=columns, rows=self.rows[rows], values=values)
 
-    def error(self, problem: str) -> ForecastnetError:
-        return ForecastnetError(f"{self.place}: {problem}")
+    def error(self, problem: str, **trial: Any) -> ForecastnetError:
+        """`trial` is an answer, where the problem is one that an option settles."""
+        return _error(f"{self.place}: {problem}", trial)
 
-    def error_at(self, row: int | np.integer, column: Cells, problem: str) -> ForecastnetError:
+    def error_at(self, row: int | np.integer, column: Cells, problem: str, **trial: Any) -> ForecastnetError:
         """An error that quotes one cell; `problem` continues the sentence."""
         where = f"{self.place}, row {self.rows[row]}" + (f", column {column.name!r}" if column.name else "")
-        return ForecastnetError(f"{where}: {column[row][:60]!r} {problem}")
+        return _error(f"{where}: {column[row][:60]!r} {problem}", trial)
 
     def remark(self, text: str) -> None:
         self.remarks.append(f"{self.place}: {text}")
+
+
+def _error(message: str, trial: dict[str, Any]) -> ForecastnetError:
+    return OptionNeeded(message, **trial) if trial else ForecastnetError(message)
 
 
 def _name_key(name: str) -> str:

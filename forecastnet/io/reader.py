@@ -17,8 +17,9 @@ from forecastnet.errors import ForecastnetError
 from forecastnet.io.layout.demand_table import demand_readings
 from forecastnet.io.layout.sheets import read_sheets
 from forecastnet.io.layout.tidy import read_tidy, read_tidy_path
-from forecastnet.io.options import ReadOptions
+from forecastnet.io.options import OptionNeeded, ReadOptions
 from forecastnet.io.parsing import words
+from forecastnet.io.questions import with_further_questions
 from forecastnet.io.readings import Readings
 from forecastnet.io.resampling.joining import join_files
 from forecastnet.io.resampling.periods import to_periods
@@ -27,6 +28,7 @@ from forecastnet.io.sources.file_names import expand_patterns
 from forecastnet.io.sources.loading import open_source
 from forecastnet.io.table import describe_span, drop_empty, public_columns
 from forecastnet.notes import Topic, collect_notes, note
+from forecastnet.paths import input_path
 from forecastnet.progress import track
 
 Readable: TypeAlias = str | os.PathLike[str] | IO[Any] | pd.DataFrame | pd.Series
@@ -82,9 +84,21 @@ def read(
         sources = expand_patterns(source if isinstance(source, list | tuple) else [source])
         if not sources:
             raise ForecastnetError("No file was given. Name at least one.")
-        table = _read_table(sources, options)
+        # A stream can be read only once, and finding all that a file leaves open may take several passes.
+        sources = [one if _is_file(one) else open_source(one) for one in sources]
+        try:
+            table = _read_table(sources, options)
+        except OptionNeeded as question:
+            message = with_further_questions(question, partial(_read_table, sources), options)
+            raise ForecastnetError(message) from None
     table.attrs["notes"] = notes
     return table
+
+
+def _is_file(source: Any) -> bool:
+    if not isinstance(source, str | os.PathLike) or os.fspath(source) == "-":
+        return False
+    return os.path.isfile(input_path(source))  # noqa: PTH113 (`Path.is_file` raises for a name that is too long)
 
 
 def _read_table(sources: list[Any], options: ReadOptions) -> pd.DataFrame:

@@ -11,7 +11,8 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.io.parsing.units import Unit
 
 TEXT_COLUMNS = ("country", "timezone", "holiday")
-WEATHER_COLUMNS = ("temperature", "hdd", "cdd")
+DEGREE_DAY_COLUMNS = ("hdd", "cdd")
+WEATHER_COLUMNS = ("temperature", *DEGREE_DAY_COLUMNS)
 REGRESSOR_PREFIX = "regressor:"  # keeps a user's column called "day" or "step" apart from the reader's own
 
 
@@ -22,7 +23,8 @@ class Readings:
     Attributes:
         place: The file, and its sheet, for messages.
         rows: `unique_id` (categorical), `day` (since 1970) and `y`. Times of day add `second` and `offset`, as in
-            `TimesOfDay`, and bills add `last_day`. Any of the text, weather and regressor columns may follow.
+            `TimesOfDay`, and `step` where the file states each interval's length. Bills add `last_day`, and meters
+            that replace one another `meter` and `site`. Any of the text, weather and regressor columns may follow.
         understood: Which columns were taken for what.
         remarks: Notes that are held back until the sheet is chosen.
         ending: Whether a time closes its interval; None where only the times can tell.
@@ -30,6 +32,7 @@ class Readings:
         units: The units that the values were seen to have.
         zone: The zone that the dates of a frame or a Parquet file carry.
         heading: The names over the values, which may say that they are a meter's running total.
+        time_heading: The name over the dates, which may say that a meter was read on them.
     """
 
     place: str
@@ -40,7 +43,8 @@ class Readings:
     numbered: bool = False
     units: frozenset[Unit] = frozenset()
     zone: tzinfo | None = None
-    heading: str = ""
+    heading: str = "y"
+    time_heading: str = "ds"
 
 
 def series_codes(rows: pd.DataFrame) -> np.ndarray:

@@ -144,6 +144,7 @@ def test_changes(save):
 def test_changes_from_python():
     table = read_changes([{"ds": "2025-07-01 08:00", "end": "2025-07-01", "add": 5}])
     assert table[["ds", "add"]].to_numpy().tolist() == [[pd.Timestamp("2025-07-01 08:00"), 5]]
+    assert read_changes(table[["ds"]])["add"].isna().all()
     assert read_changes(table[:0]).columns.tolist() == ["ds", "end", "unique_id", "name", "add", "percent"]
 
 

@@ -6,8 +6,10 @@ import io
 import subprocess
 import sys
 import zipfile
+from functools import partial
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -29,7 +31,7 @@ def sheet_rows(table):
     return [["Month", "Load"], *([ds.date(), y] for _, ds, y in table.to_numpy())]
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, zipped])
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, partial(bz2.compress, compresslevel=1), zipped])
 def test_packed_files_and_standard_input(save, monkeypatch, regions, pack):
     data = pack(regions.to_csv(index=False).encode())
     assert_frame_equal(read(save(data, "no-ending")), regions)
@@ -192,3 +194,56 @@ def test_a_scrap_of_a_name_does_not_choose_the_code_page(tmp_path):
         f"unique_id,ds,y\n{name},2020-01-01,1\n{name},2020-02-01,2\n".encode("cp1252")
     )
     assert set(read(tmp_path / "demand.csv")["unique_id"]) == {name}
+
+
+def test_a_guessed_encoding_shows_a_name_as_it_was_read(save, regions):
+    path = save(
+        regions.replace("South", "Śląskie").replace("North", "Małopolskie").to_csv(index=False), encoding="cp1250"
+    )
+    assert "cp1250, which gives 'Małopolskie' and 'Śląskie'" in read(path).attrs["notes"][0]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1250"])
+def test_a_web_page_saved_as_a_workbook(save, regions, encoding):
+    rows = [
+        f"<TR>{f'<td rowspan=24>{name}&nbsp;&amp; ł' if at % 24 == 0 else ''}<td>{ds:%F}<td><b>{y}</b><sup>1</sup>"
+        for at, (name, ds, y) in enumerate(regions.to_numpy())
+    ]
+    head = '<html><meta charset="windows-1250"><style>td {}</style><table><tr><td>Menu<tr><td>Help</table>'
+    names = "<table><tr><th colspan=3>Report</tr><tr><th>Region<th>Month<th>Load<br>(MWh)"
+    table = read(save([head, names, *rows, "</table>"], "demand.xls", encoding))
+    assert_frame_equal(table, regions.assign(unique_id=regions["unique_id"] + "\u00a0& ł"))
+    assert table.attrs["unit"] == "MWh"
+
+
+def test_excels_xml(save, months):
+    cell = '<Cell{}><Data ss:Type="String">{}</Data></Cell>'.format
+    rows = ["<Row>" + cell("", date) + cell(' ss:Index="3"', y) + "</Row>" for date, y in sheet_rows(months)]
+    path = save(['<?xml version="1.0"?><Workbook><Worksheet><Table>', *rows, "</Table></Worksheet></Workbook>"])
+    assert_frame_equal(read(path), months)
+
+
+def test_patterns_home_and_lock_files(save, tmp_path, monkeypatch, months):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    save(months[:12].to_csv(index=False), "load [1].csv")
+    save(months[12:].to_csv(index=False), "load [2].csv")
+    lock = save(b"\x05owner", "~$load.csv")
+    assert_frame_equal(read("~/*.csv"), months)
+    assert_frame_equal(read(sorted(tmp_path.iterdir())), months)
+    assert_frame_equal(read("~/load [1].csv"), months[:12])
+    for source, message in ((lock, "lock file of an open workbook"), ("~/*.xlsx", "no such file")):
+        with pytest.raises(ForecastnetError, match=message):
+            read(source)
+
+
+@pytest.mark.parametrize("names", [{}, {"ds": "Month", "y": "Load"}])
+def test_polars_and_arrow(tmp_path, regions, names):
+    frame = regions.astype({"ds": "date32[pyarrow]", "y": "double[pyarrow]"}).rename(columns=names)
+    arrow = pa.Table.from_pandas(frame)
+    frame.to_parquet(tmp_path / "demand.parquet")
+    for source in (frame, arrow, tmp_path / "demand.parquet"):
+        assert_frame_equal(read(source), regions)
+    polars = pytest.importorskip("polars").from_arrow(arrow)
+    for source in (polars, polars.lazy(), [polars[:9], polars[9:]]):
+        assert_frame_equal(read(source), regions)

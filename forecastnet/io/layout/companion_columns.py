@@ -45,6 +45,10 @@ def find_companions(columns: list[Cells]) -> dict[str, Cells]:
     return companions
 
 
+def names_degree_days(name: str) -> bool:
+    return any(re.search(pattern, fold(name)) for pattern in _DEGREE_DAYS.values())
+
+
 def _holds_zones(column: Cells) -> bool:
     """Labels such as EST and EDT say which clock one row is on, and name no place."""
     if not _ZONE_NAME.fullmatch(fold(column.name)):

@@ -8,66 +8,64 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from forecastnet.io.grid import Cells, Table
-from forecastnet.io.layout.column_roles import all_values, are_several, find_ids, find_values, note_unused
-from forecastnet.io.layout.companion_columns import find_companions, find_regressors, further_numbers, parse_companion
+from forecastnet.io.grid import Cells, Grid, Table
+from forecastnet.io.layout.column_roles import assign_roles
+from forecastnet.io.layout.companion_columns import parse_companion
+from forecastnet.io.layout.date_spellings import respell_times
+from forecastnet.io.layout.header import find_table
+from forecastnet.io.layout.nem12 import is_nem12, nem12_readings
+from forecastnet.io.layout.series_columns import are_several
+from forecastnet.io.layout.status_columns import apply_statuses
 from forecastnet.io.layout.time_columns import Timeline, find_timeline
+from forecastnet.io.layout.unit_columns import drop_foreign_rows, units_of_columns, units_of_rows
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.parsing import words
 from forecastnet.io.parsing.cell_kinds import Kind, column_kind
 from forecastnet.io.parsing.labels import ONLY_SERIES, labels
 from forecastnet.io.parsing.numbers import parse_numbers
-from forecastnet.io.parsing.units import units_in
 from forecastnet.io.readings import Readings
 from forecastnet.notes import listing
 
 
-def demand_readings(table: Table, options: ReadOptions) -> Readings:
-    """Read a long table, or one with a column for each series."""
-    table, options = _keep_named_rows(table, options)
-    timeline = find_timeline(table, options)
-    free = [column for column in table.columns if column not in timeline.columns]
-    takes_all = options.value_col == "all" and table.find("all") is None
-    given = table.pick(options.value_col, "--value-col") if options.value_col and not takes_all else []
-    regressors = find_regressors(table, list(options.regressors))
-    free = [column for column in free if column not in (*given, *regressors.values())]
-    companions = find_companions(free) | regressors
-    ids = id_columns(table, [column for column in free if column is not companions.get("timezone")], timeline, options)
-    free = [column for column in free if column not in ids and column not in companions.values()]
-    if table.values is not None:
-        values = [table.values]
-    else:
-        values = given or (takes_all and all_values(free)) or find_values(free, table, ids)
-    if [column.name for column in (*timeline.columns, *values)] == ["ds", "y"]:
-        companions |= further_numbers([column for column in free if column not in values])
-    used = [*values, *companions.values()]
-    note_unused([column for column in free if column not in used], table)
+def demand_readings(grid: Grid, options: ReadOptions) -> Readings:
+    """Read a long table, one with a column for each series, or a NEM12 file."""
+    if is_nem12(grid):
+        return nem12_readings(grid, options)
+    table, options = _keep_named_rows(respell_times(find_table(grid)), options)
+    table = drop_foreign_rows(table)
+    timeline = find_timeline(table, options, bills=True)
+    roles = assign_roles(table, timeline, options)
+    values = roles.values
 
     y = _parse_values(values, table, options.decimal)  # [value column, row]
     is_filler = timeline.impossible & (y == 0)  # some grids put 0 on 30 February
     timeline.account_for_undated((~np.isnan(y) & ~is_filler).any(axis=0), table)
-    rows = typed_rows(table, timeline, ids, companions, options)
-    y = y[:, timeline.dated]
+    apply_statuses(y, values, roles.statuses, table)
+    rows = typed_rows(table, timeline, roles.ids, roles.companions, options)
     if len(values) > 1:
-        rows = _stack_series(rows, [column.name for column in values], table, has_ids=are_several(ids))
-    said = " ".join(f"{column.name} {column.unit}" for column in values)
+        rows = _stack_series(rows, [column.name for column in values], table, has_ids=are_several(roles.ids))
+    elif roles.meter is not None:
+        rows = _with_meters(rows, roles.meter, roles.ids, np.flatnonzero(timeline.dated), table)
+    rows, units = rows.assign(y=y[:, timeline.dated].ravel()), units_of_columns(values)
+    if not units:
+        rows, units = units_of_rows(rows, np.tile(np.flatnonzero(timeline.dated), len(values)), table)
     return Readings(
         table.place,
-        rows.assign(y=y.ravel()),
-        _describe(timeline, ids, values, table),
+        rows,
+        _describe(timeline, roles.ids, values, table),
         table.remarks,
         timeline.ending,
         timeline.numbered,
-        units_in(said),
-        heading=said,
+        units,
+        heading=" ".join(f"{column.name} {column.unit}" for column in values),
+        time_heading=timeline.columns[0].name,
     )
 
 
-def id_columns(table: Table, free: list[Cells], timeline: Timeline, options: ReadOptions) -> list[Cells]:
-    """The columns that name the series, as given or as found among `free`."""
-    if options.id_col:
-        return table.pick(options.id_col, "--id-col")
-    return find_ids(free, timeline.dated, timeline.moments())
+def _with_meters(rows: pd.DataFrame, meter: Cells, ids: list[Cells], dated: np.ndarray, table: Table) -> pd.DataFrame:
+    """Add each row's `meter`, and its `site`: the name of its series without the meter."""
+    sites = _series_names([column.take(dated) for column in ids if column is not meter], table.take(dated))
+    return rows.assign(meter=meter.filled_down().distinct()[1][dated], site=sites)
 
 
 def typed_rows(
@@ -79,6 +77,8 @@ def typed_rows(
     rows = {"unique_id": _series_names([column.take(dated) for column in ids], body), "day": timeline.day[dated]}
     if timeline.time_of_day:
         rows |= {"second": timeline.time_of_day.second[dated], "offset": timeline.time_of_day.offset[dated]}
+    if timeline.last_day is not None:
+        rows["last_day"] = timeline.last_day[dated]
     for role, column in companions.items():
         rows[role] = parse_companion(role, column.take(dated), body, options.decimal)
     return pd.DataFrame(rows, copy=False)

@@ -11,6 +11,7 @@ from forecastnet.io.parsing.cell_kinds import DATA_KINDS, Kind, kind_of, usual_k
 from forecastnet.notes import counted
 
 _HEAD_ROWS = 300  # how far down the table may begin
+_TITLE_ROWS = 30
 _KNOWN_NAMES = words.DATE | words.CALENDAR | words.DEMAND | words.VALUE | words.SERIES | words.HOLIDAY
 
 
@@ -148,6 +149,8 @@ def _cut(grid: Grid, head: list[Row], heading: list[int], start: int) -> Table:
         for column, name, unit in zip(grid.columns, names, units, strict=True)
     ]
     table = Table(grid.place, columns, rows[:end] + (0 if grid.from_frame else 1), grid.separator)
+    above = [row for index, row in enumerate(head[: min(start, _TITLE_ROWS)]) if index not in heading[:1]]
+    table.titles = " ; ".join(cell for row in above for cell in row if cell)
     if end < len(rows):
         table.remark(f"skipped {counted(len(rows) - end, 'row')} of text below the table.")
     return table

@@ -8,6 +8,7 @@ import numpy as np
 from forecastnet.data.clocks import DAY_SECONDS, HOUR_SECONDS
 from forecastnet.data.frequency import Frequency
 from forecastnet.io.grid import Cells, NoTableError, Table
+from forecastnet.io.layout.bill_dates import find_bill_dates
 from forecastnet.io.layout.date_part_columns import add_years, find_day, find_month_numbers, find_year
 from forecastnet.io.layout.time_of_day_column import (
     TimesOfDay,
@@ -35,6 +36,7 @@ class Timeline:
     time_of_day: TimesOfDay | None
     is_subtotal: np.ndarray
     impossible: np.ndarray  # such as 30 February in a grid of days
+    last_day: np.ndarray | None = None  # of bills
 
     @property
     def dated(self) -> np.ndarray:
@@ -52,6 +54,9 @@ class Timeline:
     def moments(self) -> np.ndarray:
         """A number that is equal for the rows of one time, for the dated rows."""
         day = self.day[self.dated]
+        if self.last_day is not None:  # accounts are billed on different days, but about once in the same while
+            last = self.last_day[self.dated]
+            return (day + last) // 2 // max(int(np.median(last - day)), 1)
         if self.time_of_day is None:
             return day
         return day * 26 * HOUR_SECONDS + self.time_of_day.second[self.dated].astype(np.int64)
@@ -79,14 +84,21 @@ def _is_no_date(cell: str) -> bool:
     return not re.search(r"\d", cell) or is_longer_period(cell) or len(words.words_of(cell)) > 2
 
 
-def find_timeline(table: Table, options: ReadOptions) -> Timeline:
-    """Time comes from one column of dates, or from year, month and day; an hour may stand in a further column."""
+def find_timeline(table: Table, options: ReadOptions, *, bills: bool = False) -> Timeline:
+    """Time comes from one column of dates, or from year, month and day; an hour may stand in a further column.
+
+    With `bills`, rows may also span from a first day to a last.
+    """
     given = table.pick(options.time_col, "--time-col") if options.time_col else []
     kinds = {column: column_kind(column) for column in dict.fromkeys(given + table.columns)}
     year = find_year(kinds)
     # Periods across the top are part of the time whatever --time-col names.
     allowed = (given + table.columns[: table.values is not None]) if given else table.columns
-    source, written = _find_dates({column: kinds[column] for column in allowed}, year, table, forced=bool(given))
+    open_kinds = {column: kinds[column] for column in allowed}
+    if bills and table.values is None and (spans := find_bill_dates(open_kinds, table, options.dayfirst)):
+        never = np.zeros(len(spans.first), bool)
+        return Timeline(spans.columns, spans.first, None, never, never, spans.last)
+    source, written = _find_dates(open_kinds, year, table, forced=bool(given))
     used = [source]
     time_of_day = None
     if written is None:

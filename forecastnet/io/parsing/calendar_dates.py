@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forecastnet.io.grid import Cells, Table
-from forecastnet.io.parsing.words import DATE_FILLERS, MONTHS, TOTAL, fold, unmarked, words_of
+from forecastnet.io.parsing.month_names import DATE_FILLERS, MONTHS
+from forecastnet.io.parsing.words import TOTAL, fold, unmarked, words_of
 
 NO_DAY = np.iinfo(np.int64).min
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = range(3)
@@ -155,7 +156,10 @@ def _settle_order(read: np.ndarray, column: Cells, row: int, table: Table) -> in
         order, reason = _DAY_FIRST, "as is usual with dots"
     else:
         raise table.error_at(
-            row, column, "may be day first or month first, and no other date tells. Give --dayfirst or --monthfirst."
+            row,
+            column,
+            "may be day first or month first, and no other date tells. Give --dayfirst or --monthfirst.",
+            dayfirst=bool(day_first >= month_first),
         )
     table.remark(f"dates such as {column[row]!r} were read {('day', 'month')[order]} first, {reason}.")
     return order

@@ -64,9 +64,9 @@ def parse_numbers(column: Cells, table: Table, decimal: str | None) -> np.ndarra
             values[rows] = written.text.cast(pa.float64()).to_numpy()
             return values
 
-    def refuse(bad: np.ndarray, problem: str) -> None:
+    def refuse(bad: np.ndarray, problem: str, **trial: str) -> None:
         if bad.any():
-            raise table.error_at(rows[bad.argmax()], column, problem)
+            raise table.error_at(rows[bad.argmax()], column, problem, **trial)
 
     units = pc.utf8_lower(pc.struct_field(pc.extract_regex(written.text, _UNIT.replace(" ?(", "(?P<unit>")), 0))
     if len(names := units.drop_null().unique()) > 1:
@@ -75,7 +75,8 @@ def parse_numbers(column: Cells, table: Table, decimal: str | None) -> np.ndarra
     fits = {mark: cells.matches(form) for mark, form in _FORM.items()}
     mark = decimal or _find_decimal_mark(cells, fits, values, table)
     if mark is None:
-        refuse(cells.matches("[.,]"), "may have a decimal or a thousands mark. Give --decimal '.' or --decimal ','.")
+        problem = "may have a decimal or a thousands mark. Give --decimal '.' or --decimal ','."
+        refuse(cells.matches("[.,]"), problem, decimal=",")
     mark = mark or "."
     refuse(
         ~fits[mark] & cells.matches(r"\d") & ~cells.matches("(?i)^#div/0!$"),

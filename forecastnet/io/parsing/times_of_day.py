@@ -60,7 +60,8 @@ def parse_clock(text: str, *, offsets: bool = False) -> Clock | None:
     if (offset := _OFFSET.fullmatch(rest)) and (offsets or rest[0] != "-"):
         size = int(offset[2]) * HOUR_SECONDS + int(offset[3] or 0) * 60
         return Clock(seconds, size if offset[1] == "+" else -size)
-    if _RANGE_END.fullmatch(rest):
+    # Without minutes, more than an hour must not follow: 14-01-2024 is a date.
+    if _RANGE_END.fullmatch(rest) and (found["minute"] or not re.search(r"\d[-/.]\d+[-/. ]|\d[-/]\d|\d{3}", rest)):
         return Clock(seconds, opens_range=True)
     if not (found["minute"] or found["half"]) or not _ZONE_LABEL.fullmatch(rest):
         return None

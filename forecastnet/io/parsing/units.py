@@ -56,9 +56,9 @@ _CHINESE = {
     r"千瓦|瓩": "kw",
 }
 _FOREIGN = re.compile(
-    r"%|[$€£¥₹]|(?:/|\bper )\s*[kmg]wh?\b|°"
-    r"|\b(?:[km]?varh?|[km]?vah|therms?|ccf|mcf|m3|hz|kv|volts?|amps?|tonnes?|kg)\b"
-    r"|\b(?:eur|euros?|usd|gbp|aud|chf|sek|nok|dkk|pln|dollars?|cents?|pence|percent|pct|count|co2e?)\b|[(\[][va][)\]]"
+    r"%|[$€£¥₹]|(?:/|\bper )\s*[kmg]wh?\b|°[cf]|\b(?:[km]varh?|varh|[km]vah|therms?|ccf|mcf|m3|volts|amps|tonnes)\b"
+    r"|\b(?:eur|euros|usd|gbp|aud|chf|sek|nok|dkk|pln|dollars|cents|pence|percent|pct|count|co2e?)\b"
+    r"|(?:^|[(\[])(?:v|a|kv|hz|kg|t|l|pf)[)\]]|^(?:v|kv|hz|pf)$"
 )
 
 

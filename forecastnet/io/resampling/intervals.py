@@ -91,7 +91,9 @@ def find_intervals(readings: Readings, options: ReadOptions) -> Intervals:
         | ~valued.groupby(rows["unique_id"], observed=True).transform("any")
     ]
     rows = rows.sort_values([*_DAY, "second"], kind="stable", ignore_index=True)
-    rows = _number_repeats(rows.assign(step=interval_lengths(rows, place, ending=ending)), place)
+    if "step" not in rows:
+        rows = rows.assign(step=interval_lengths(rows, place, ending=ending))
+    rows = _number_repeats(rows, place)
     days, zone = day_coverage(rows, options.timezone, numbered=readings.numbered)
     rows = _drop_surplus(rows, days, place)
     days["covered"] = rows["step"].where(rows["y"].notna(), 0).groupby(rows["group"]).sum()

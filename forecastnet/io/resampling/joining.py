@@ -28,8 +28,10 @@ def _stacked(parts: list[Readings]) -> Readings:
             f"{place}: some give their times by the hour and some otherwise. Convert each alone first."
         )
     rows = pd.concat([part.rows.assign(file=index) for index, part in enumerate(parts)], ignore_index=True)
-    for name in rows.columns.intersection(["unique_id", *TEXT_COLUMNS]):
+    for name in rows.columns.intersection(["unique_id", "site", *TEXT_COLUMNS]):
         rows[name] = rows[name].astype(object).astype("category")
+    for name in rows.columns.intersection(["step", "meter", "site"]):  # of use only if every part has them
+        rows = rows.drop(columns=name) if rows[name].isna().any() else rows
     if "second" in rows:
         rows["second"] = rows["second"].fillna(0)
     zone = parts[0].zone if len({str(part.zone) for part in parts}) == 1 else None

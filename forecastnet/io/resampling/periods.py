@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from forecastnet.data.frequency import Frequency
@@ -10,7 +11,10 @@ from forecastnet.io.options import ReadOptions
 from forecastnet.io.parsing.units import Unit, only_unit
 from forecastnet.io.readings import Readings
 from forecastnet.io.resampling import checks
+from forecastnet.io.resampling.bills import are_bills, bills_to_months
 from forecastnet.io.resampling.duplicates import drop_duplicates
+from forecastnet.io.resampling.register_signs import is_register
+from forecastnet.io.resampling.registers import register_to_demand
 from forecastnet.io.resampling.sorting import sort_rows
 from forecastnet.io.resampling.spacing import has_hours
 from forecastnet.io.resampling.stamps import source_zone, stamp_hours
@@ -32,6 +36,8 @@ class Periods:
 
 def to_periods(readings: Readings, options: ReadOptions) -> Periods:
     """Hours if they are asked for; otherwise days, or months where the file or `options.freq` has those."""
+    if options.cumulative or (options.cumulative is None and is_register(readings)):
+        readings, options = register_to_demand(readings, options)
     about, place, unit = replace(readings, rows=pd.DataFrame()), readings.place, only_unit(readings.units)
     if (is_subdaily := has_hours(readings.rows)) and options.freq == Frequency.HOURLY:
         rows, aggregate = intervals_to_hours(readings, options)
@@ -45,7 +51,9 @@ def to_periods(readings: Readings, options: ReadOptions) -> Periods:
         return _at_frequency(days, options.freq, "sum" if aggregate == "energy" else aggregate)
     rows = local_days(readings.rows, options.timezone, place) if "second" in readings.rows else readings.rows
     del readings  # so that the memory of the unsorted rows can be used again
-    rows = sort_rows(rows)
+    rows = sort_rows(rows.assign(order=np.arange(len(rows))) if options.duplicates else rows)
+    if are_bills(about, rows):
+        return Periods(about, bills_to_months(about, rows, options), Frequency.MONTHLY, unit, options.aggregate)
     frequency = checks.find_frequency(rows, place, None if options.freq == Frequency.HOURLY else options.freq)
     rows = drop_duplicates(rows, frequency, place, options.duplicates)
     if options.aggregate and options.freq in (None, frequency):

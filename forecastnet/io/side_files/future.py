@@ -9,9 +9,12 @@ import pandas as pd
 
 from forecastnet.data.clocks import DAY_SECONDS, HOUR_SECONDS
 from forecastnet.data.frequency import Frequency
-from forecastnet.io.grid import NoTableError, Table
+from forecastnet.io.grid import Grid, NoTableError
+from forecastnet.io.layout.column_roles import id_columns
 from forecastnet.io.layout.companion_columns import find_companions, find_regressors
-from forecastnet.io.layout.demand_table import id_columns, typed_rows
+from forecastnet.io.layout.date_spellings import respell_times
+from forecastnet.io.layout.demand_table import typed_rows
+from forecastnet.io.layout.header import find_table
 from forecastnet.io.layout.sheets import read_sheets
 from forecastnet.io.layout.time_columns import find_timeline
 from forecastnet.io.options import ReadOptions
@@ -77,8 +80,9 @@ def _hours(rows: pd.DataFrame) -> pd.DataFrame:
     return combine(rows, rows.groupby([series_codes(rows), elapsed_seconds(rows)]).ngroup(), "mean", by_hour=True)
 
 
-def _future_readings(table: Table, options: ReadOptions) -> Readings:
+def _future_readings(grid: Grid, options: ReadOptions) -> Readings:
     """`understood` is the series' column, or empty where the rows are for all series."""
+    table = respell_times(find_table(grid))
     timeline = find_timeline(table, options)
     regressors = find_regressors(table, [name for name in options.regressors if table.find(name)])
     free = [column for column in table.columns if column not in (*timeline.columns, *regressors.values())]

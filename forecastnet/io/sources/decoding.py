@@ -3,9 +3,11 @@
 import codecs
 import re
 from contextlib import suppress
+from itertools import islice
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.parsing import words
+from forecastnet.io.parsing.month_names import MONTHS
 from forecastnet.notes import note
 
 _MARKS = (
@@ -15,9 +17,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1254", "cp1251", "cp1253", "cp949", "gb18030", "cp932", "big5", "cp850")
-_KNOWN_WORDS = words.DATE | words.CALENDAR | words.DEMAND | words.TEMPERATURE | words.SERIES | set(words.MONTHS)
+_KNOWN_WORDS = words.DATE | words.CALENDAR | words.DEMAND | words.TEMPERATURE | words.SERIES | set(MONTHS)
 # Western text has accents here and there; another script read as cp1252 has runs of them, or signs in words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][£¥¹³¼½¾¿±ˆ‰‹›ƒ†‡][a-z]|[^\x00-\x7f][¡-¿ƒ†‡ˆ‰]")  # noqa: RUF001
+_CELL_EDGE = re.compile(r'[\r\n\t,;|"<>]')
+_SHOWN_CHARS, _SHOWN_FROM = 30, 200
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
@@ -59,13 +63,38 @@ def _decode_legacy(data: bytes, place: str) -> str:
     text = data.decode("utf-8", "surrogateescape")
     beyond_ascii = "".join(re.findall(r"[^\x00-\x7f]+", text))
     if 2 * len(_STRAY_BYTE.findall(beyond_ascii)) <= len(beyond_ascii) and not _fits_east_asian(data):
-        note(f"{place}: some bytes are not UTF-8 and were read as cp1252. Check the names.")
-        return _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text)
+        mended = _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text)
+        name = _name_at(mended, next(_STRAY_BYTE.finditer(text)).start())
+        note(f"{place}: some bytes are not UTF-8 and were read as cp1252, as in {name!r}. Check the names.")
+        return mended
+    if declared := _declared_encoding(data):
+        return data.decode(declared)
     encoding = _guess_code_page(data)
     if encoding is None:
         raise ForecastnetError(f"{place} is in an unknown encoding. Give --encoding, or save it as UTF-8.")
-    note(f"{place} is not UTF-8 and was read as {encoding}. If names look wrong, give --encoding.")
-    return data.decode(encoding, "replace")
+    text = data.decode(encoding, "replace")
+    letters = [found.start() for found in islice(re.finditer(r"[^\x00-\x7f]+", text), _SHOWN_FROM)]
+    names = list(dict.fromkeys(repr(_name_at(text, at)) for at in letters))
+    shown = " and ".join(dict.fromkeys(names[:1] + names[-1:]))  # one from the header, and one from the rows
+    note(f"{place} is not UTF-8 and was read as {encoding}, which gives {shown}. If that is wrong, give --encoding.")
+    return text
+
+
+def _name_at(text: str, position: int) -> str:
+    """The cell around a position, or as much of it as a note can show."""
+    before, after = text[max(position - _SHOWN_CHARS, 0) : position], text[position : position + _SHOWN_CHARS]
+    return (_CELL_EDGE.split(before)[-1] + _CELL_EDGE.split(after)[0]).strip()
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """The encoding that a web page or XML names at its top, if the bytes fit it."""
+    if declared := re.search(rb"""<[^>]*(?:charset|encoding)=["']?([\w-]+)""", data[:2048], re.I):
+        # Browsers read Latin-1 as its superset, and pages rely on that.
+        encoding = re.sub(r"(?i)^(iso-8859-1|latin-?1)$", "cp1252", declared[1].decode())
+        with suppress(LookupError, ValueError):
+            data.decode(encoding)
+            return encoding
+    return None
 
 
 def _fits_east_asian(data: bytes) -> bool:

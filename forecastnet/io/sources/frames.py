@@ -19,8 +19,9 @@ def grid_of_frame(frame: pd.DataFrame, place: str) -> Grid:
     """The frame's index and columns, each under its name."""
     named = [(name, frame.iloc[:, position]) for position, name in enumerate(frame.columns)]
     index = frame.index
-    only_counts_rows = index.name is None and pd.api.types.is_integer_dtype(index.dtype) and len(named) > 1
-    if not only_counts_rows:
+    is_numbered = index.name is None and pd.api.types.is_integer_dtype(index.dtype)
+    # Beside a single column of numbers, the numbers of the index may be dates such as 202401.
+    if not is_numbered or (len(named) == 1 and pd.api.types.is_numeric_dtype(named[0][1])):
         levels = [(name, index.get_level_values(level)) for level, name in enumerate(index.names)]
         named = [(name, pd.Series(values)) for name, values in levels if name not in frame.columns] + named
     columns = [Cells.stack([Cells.of([_label(name)]), _cells_of_series(values)]) for name, values in named]

@@ -9,7 +9,6 @@ import os
 import re
 import sys
 import zipfile
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -26,7 +25,8 @@ from forecastnet.io.options import ReadOptions
 from forecastnet.io.sources.decoding import decode
 from forecastnet.io.sources.delimited import split_text
 from forecastnet.io.sources.frames import grid_of_frame
-from forecastnet.io.sources.workbook import sheet_grids
+from forecastnet.io.sources.markup import is_markup, markup_grids
+from forecastnet.io.sources.workbook import DAMAGE, sheet_grids
 from forecastnet.notes import listing
 from forecastnet.paths import input_path
 
@@ -34,8 +34,8 @@ _ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 _COMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ": lzma} | {
     b"BZh%d" % level: bz2 for level in range(1, 10)
 }
+_SNIFFED_BYTES = 1024
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
-_DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,8 @@ class Source:
         """One grid, or one for each sheet that may hold the data."""
         if isinstance(self.content, bytes) and self.content.startswith((_ZIP, _OLD_EXCEL)):
             yield from sheet_grids(self.content, self.place, options.sheet)
+        elif isinstance(self.content, bytes) and is_markup(self.content[:_SNIFFED_BYTES]):
+            yield from markup_grids(decode(self.content, self.place, options.encoding), self.place, options.sheet)
         elif options.sheet is not None:
             raise ForecastnetError(f"{self.place} is not a workbook, so it has no sheets. Leave out --sheet.")
         elif isinstance(self.content, bytes):
@@ -70,6 +72,8 @@ class Source:
 
 def open_source(source: Any) -> Source:
     """Take in a path, '-', an open file, or a frame or Series of pandas, polars or Arrow."""
+    if isinstance(source, Source):
+        return source
     source = as_pandas(source)
     if isinstance(source, pd.Series):
         return Source("the series", source.to_frame("y"))
@@ -78,7 +82,9 @@ def open_source(source: Any) -> Source:
     place, data = _load(source)
     try:
         data = _unpack(data, place)
-    except _DAMAGE as error:
+    except ForecastnetError:
+        raise
+    except DAMAGE as error:
         raise ForecastnetError(f"{place} is damaged or cut short ({error}). Export or copy it again.") from error
     if not data or data.isspace():
         raise ForecastnetError(f"{place} is empty. Export it again.")
@@ -156,8 +162,8 @@ def _frame_of(table: pa.Table) -> pd.DataFrame:
 
 
 def _grid_of_text(text: str, place: str) -> Grid:
-    if re.match(r"(?i)\s*(<([?!]|html|head|meta|body|style|div|table)|%PDF)", text):
-        raise ForecastnetError(f"{place} is a web page, XML or PDF. Save the table in it as CSV or xlsx.")
+    if text.startswith("%PDF"):
+        raise ForecastnetError(f"{place} is a PDF. Save the table in it as CSV or xlsx.")
     if not re.match(r'\s*(\[\s*[{\]]|\{\s*")', text):
         return split_text(text, place)
     try:

@@ -1,6 +1,8 @@
 """xlsx, xls and ods workbooks to one grid for each sheet."""
 
+import datetime as dt
 import io
+import lzma
 import re
 import zipfile
 import zlib
@@ -14,6 +16,10 @@ from forecastnet.io.parsing.words import fold
 from forecastnet.io.sources.frames import cells_of_objects
 from forecastnet.notes import listing
 
+# What the standard library raises for a broken archive.
+DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_FULL_DAY = (dt.date(1900, 1, 1), dt.date(1904, 1, 2))  # what a cell that shows 24:00 holds, in either date system
+_HEAD_ROWS = 300
 _REPORT_SHEETS = {"Data", "Assumptions", "Notes"}  # of a workbook that forecastnet wrote, whose rows come first
 
 
@@ -22,6 +28,7 @@ def sheet_grids(data: bytes, place: str, sheet: str | int | None) -> Iterator[Gr
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
+        data = _repacked(data)
         _check_extent(data, place)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [meta for meta in book.sheets_metadata if meta.typ == SheetTypeEnum.WorkSheet]
@@ -32,10 +39,26 @@ def sheet_grids(data: bytes, place: str, sheet: str | int | None) -> Iterator[Gr
         for name in names:
             where = f"{place}, sheet {name!r}" if len(sheets) > 1 else place
             yield _grid(book.get_sheet_by_name(name), where)
-    except (CalamineError, OSError, zlib.error, zipfile.BadZipFile) as error:
+    except ForecastnetError:
+        raise
+    except (CalamineError, *DAMAGE) as error:
         raise ForecastnetError(
             f"{place} is damaged, locked by a password or not a workbook ({error}). Save it again as xlsx or CSV."
         ) from error
+
+
+def _repacked(data: bytes) -> bytes:
+    """Some document servers write archives whose two headers for a part differ on its time, which calamine refuses.
+
+    Python's own reader minds only what matters, and checks each part against its checksum.
+    """
+    if not data.startswith(b"PK"):
+        return data
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(packed, "w") as fresh:
+        for name in dict.fromkeys(archive.namelist()):
+            fresh.writestr(name, archive.read(name))
+    return packed.getvalue()
 
 
 def _find_sheet(wanted: str | int, names: list[str], visible: list[str], place: str) -> str:
@@ -56,6 +79,8 @@ def _grid(sheet: Any, place: str) -> Grid:
         return Grid(place, [])
     check_shape(sheet.end[0] + 1, sheet.end[1] + 1, place)
     rows = sheet.to_python(skip_empty_area=False)  # from A1, so that row numbers stay true
+    if rows and any(isinstance(cell, dt.time) for row in rows[:_HEAD_ROWS] for cell in row):
+        rows = [["24:00" if cell in _FULL_DAY else cell for cell in row] for row in rows]
     return Grid(place, [cells_of_objects(column) for column in zip(*rows, strict=True)])
 
 

@@ -1,0 +1,77 @@
+"""The unit of the values: from their column's name, a column of units, their own cells, or the titles above."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from forecastnet.io.grid import Cells, Table
+from forecastnet.io.parsing.cell_kinds import Kind, column_kind
+from forecastnet.io.parsing.units import Unit, is_foreign_unit, only_unit, units_in
+from forecastnet.notes import counted, listing
+
+_MOST_LABELS = 40
+_RATING = re.compile(r"(?i)(?<![\d.,])(?!1 ?000)\d[\d.,]* ?[kmg](w|va)p?\b")  # "5 MW" in a title is a size
+
+
+def drop_foreign_rows(table: Table) -> Table:
+    """Beside rows in kWh, those in kVArh, percent or therms are no demand."""
+    for column in table.columns:
+        if not (found := _units_by_label(column)):
+            continue
+        texts, codes = column.distinct()
+        if foreign := [code for code, unit in enumerate(found) if unit is None and texts[code]]:
+            is_foreign = np.isin(codes, foreign)
+            labels = listing([repr(texts[code]) for code in foreign])
+            table.remark(f"left out {counted(int(is_foreign.sum()), 'row')} in units other than demand's: {labels}.")
+            table = table.take(np.flatnonzero(~is_foreign))
+            return drop_foreign_rows(table)
+    return table
+
+
+def _units_by_label(column: Cells) -> list[Unit | None] | None:
+    """For each distinct text its unit, if every one names some unit and at least one a unit of demand."""
+    if column_kind(column) is not Kind.TEXT or len(column.text.unique()) > _MOST_LABELS:
+        return None
+    texts = column.distinct()[0]
+    found = [only_unit(units_in(text)) for text in texts]
+    is_clear = all(unit or not text or is_foreign_unit(text) for unit, text in zip(found, texts, strict=True))
+    return found if is_clear and any(found) else None
+
+
+def units_of_columns(values: list[Cells]) -> frozenset[Unit]:
+    """What the values' columns say in their names, or after their numbers."""
+    texts = (text for column in values for text in (f"{column.name} {column.unit}", *column.sample(3)))
+    return frozenset().union(*map(units_in, texts))
+
+
+def units_of_rows(rows: pd.DataFrame, kept: np.ndarray, table: Table) -> tuple[pd.DataFrame, frozenset[Unit]]:
+    """The units that a column gives row by row, or else the titles. A series that changes its unit is converted.
+
+    `kept` is the table's row for each of `rows`.
+    """
+    for column in table.columns:
+        if found := _units_by_label(column):
+            return _in_one_unit(rows, found, column.distinct()[1][kept], table)
+    in_titles = only_unit(units_in(_RATING.sub("", table.titles)))
+    return rows, frozenset([in_titles] if in_titles else [])
+
+
+def _in_one_unit(
+    rows: pd.DataFrame, units: list[Unit | None], codes: np.ndarray, table: Table
+) -> tuple[pd.DataFrame, frozenset[Unit]]:
+    if unit := only_unit(filter(None, units)):
+        return rows, frozenset([unit])
+    own = pd.Series(codes).where(np.array([unit is not None for unit in units])[codes])
+    last = own.groupby(rows["unique_id"].array.codes).transform("last").fillna(pd.Series(codes)).to_numpy(int)
+    sizes = np.array([unit.size if unit else np.nan for unit in units])
+    is_energy = np.array([bool(unit and unit.is_energy) for unit in units])
+    if (clash := own.notna().to_numpy() & (is_energy[codes] != is_energy[last])).any():
+        name = rows["unique_id"].iloc[clash.argmax()]
+        raise table.error(
+            f"series {name!r} has rows of power and rows of energy. Name the units' column with --id-col."
+        )
+    factors = np.nan_to_num(sizes[codes] / sizes[last], nan=1)
+    if (factors != 1).any():
+        table.remark(f"{counted(int((factors != 1).sum()), 'row')} converted to the unit in which their series ends.")
+    return rows.assign(y=rows["y"] * factors), frozenset(filter(None, (units[code] for code in np.unique(last))))
