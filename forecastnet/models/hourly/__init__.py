@@ -1,0 +1,1 @@
+"""The default model for hours. docs/hours.md gives the method."""

@@ -1,0 +1,55 @@
+"""The level of demand once calendar and weather are taken out, and a recent step in it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from forecastnet.models.hourly.smoothing import decayed_sum
+
+_HALF_LIFE = 21.0  # days
+_OLDEST_STEP = 70  # days; by then the level has followed it
+_YOUNGEST_STEP = 2
+_DAYS_BEFORE = 21  # that a step is measured against
+_FEWEST_BEFORE = 7
+_SMALLEST_STEP = 0.06  # on the working scale, so about 6%
+_RARITY = 2.5  # times the 90th percentile of the earlier moves over as many days
+
+
+@dataclass(frozen=True)
+class Step:
+    day: int  # the first at the new level
+    size: float
+
+
+def smooth_levels(means: Tensor, weights: Tensor) -> tuple[Tensor, Tensor]:
+    """Two of [day]: the exponential mean up to each day, and the one over both sides of it."""
+    weights = weights + 1e-4  # `means` are bridged over gaps, which the level then follows
+    pairs = torch.stack([means * weights, weights], 1)
+    forward = decayed_sum(pairs, _HALF_LIFE)
+    both = forward + decayed_sum(pairs.flip(0), _HALF_LIFE).flip(0) - pairs
+    return forward[:, 0] / forward[:, 1], both[:, 0] / both[:, 1]
+
+
+def recent_step(means: Tensor, seen: Tensor) -> Step | None:
+    """The best split of the latest daily `means` into two levels, if this series seldom moves so far."""
+    days = np.flatnonzero(seen.numpy())
+    values = means.numpy()[days].astype(float)
+    ages = np.arange(_YOUNGEST_STEP, min(_OLDEST_STEP, len(values) - _FEWEST_BEFORE) + 1)
+    if not len(ages):
+        return None
+    latest = values[::-1][: _OLDEST_STEP + _DAYS_BEFORE]
+    sums = (latest - latest.mean()).cumsum()[ages - 1]
+    age = int(ages[np.argmax(sums**2 / (ages * (len(latest) - ages)))])
+    earlier, before, after = values[:-age], values[:-age][-_DAYS_BEFORE:], values[-age:]
+    size = float(np.median(after) - np.median(before))
+
+    span = min(age, _DAYS_BEFORE, len(earlier) // 3)
+    running = np.convolve(earlier, np.full(span, 1 / span), "valid")
+    usual = np.quantile(np.abs(running[span:] - running[:-span])[-730:], 0.9)
+    still_there = (after[-_YOUNGEST_STEP:].mean() - np.median(before)) * size > size**2 / 2
+    sudden = (np.median(after[:5]) - np.median(before[-5:])) * size > size**2 / 2
+    if abs(size) < max(_SMALLEST_STEP, _RARITY * usual) or not (still_there and sudden):
+        return None
+    return Step(int(days[-age]), size)
