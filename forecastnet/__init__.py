@@ -1,4 +1,4 @@
-"""Forecast electricity demand months ahead.
+"""Forecast electricity demand by the month, day and hour.
 
 Each name is imported on first use, so `import forecastnet` loads neither torch nor pandas.
 """
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from forecastnet.analysis.summary import analyze
     from forecastnet.evaluation.backtesting import backtest
     from forecastnet.evaluation.scoring import score
-    from forecastnet.forecaster import Forecaster, forecast, load
+    from forecastnet.forecaster import Forecaster, forecast, load, normalize, simulate
     from forecastnet.io.reader import read
     from forecastnet.report.figures import plot
     from forecastnet.training.finetuning import finetune
@@ -29,9 +29,11 @@ __all__ = [
     "finetune",
     "forecast",
     "load",
+    "normalize",
     "plot",
     "read",
     "score",
+    "simulate",
     "train",
     "tune",
 ]
@@ -43,9 +45,11 @@ _HOMES = {
     "finetune": "training.finetuning",
     "forecast": "forecaster",
     "load": "forecaster",
+    "normalize": "forecaster",
     "plot": "report.figures",
     "read": "io.reader",
     "score": "evaluation.scoring",
+    "simulate": "forecaster",
     "train": "training.scratch",
     "tune": "tuning.search",
 }

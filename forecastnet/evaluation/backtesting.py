@@ -8,22 +8,27 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.data.dates import Date
+from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.evaluation.model_specs import ModelSpec, model_specs
-from forecastnet.evaluation.schedule import Schedule, schedule
-from forecastnet.forecaster import CheckpointSource
+from forecastnet.evaluation.outcomes import tested_rows
+from forecastnet.evaluation.overlap import seen_warning
+from forecastnet.evaluation.schedule import Schedule, note_seasons, schedule
+from forecastnet.forecaster import CheckpointSource, Forecaster
 from forecastnet.inference.ahead import check_horizon, note_calendar
-from forecastnet.inference.inputs import Exclude, History, Holidays, to_panel
-from forecastnet.inference.rows import Levels, backtest_rows, checked_levels, note_uncalibrated
-from forecastnet.inference.running import run_model
+from forecastnet.inference.forecast import Forecast
+from forecastnet.inference.inputs import Exclude, History, Holidays, Regressors, to_panel
+from forecastnet.inference.known_effects import note_known_effects
+from forecastnet.inference.question import STEPS, Question, ask
+from forecastnet.inference.rows import Levels, checked_levels
 from forecastnet.inference.selection import report_unusable, window_set
 from forecastnet.inference.trained import Checkpoint
+from forecastnet.models.base import Model
 from forecastnet.models.registry import BASELINE, architecture_of, build_model
 from forecastnet.notes import Topic, collect_notes, muted_notes, note
 from forecastnet.progress import track
 from forecastnet.training.finetuning import finetune_panel
-from forecastnet.training.provenance import last_date_seen
 from forecastnet.training.scratch import train_panel
 
 
@@ -42,6 +47,13 @@ def backtest(
     country: str | None = None,
     holidays: Holidays | None = None,
     exclude: Exclude | None = None,
+    changes: History | None = None,
+    regressors: Regressors | None = None,
+    weather: History | None = None,
+    total: bool = False,
+    peak: bool = False,
+    by: str | None = None,
+    hierarchy: History | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """Forecast from past origins, each from what was known before it.
@@ -50,23 +62,32 @@ def backtest(
         history: the table, or anything that `read` accepts.
         model: a name, a checkpoint's path, a `Forecaster`, or a list of these; by default the shipped
             model. A model with no checkpoint is trained once, on the history before `start`.
-        start, end: the first and last date forecast; by default the last three years, or year of days.
-        h: periods ahead; by default 12 months, or each calendar month of days.
-        step: periods between origins; by default the horizon.
+        start, end: the first and last date forecast; by default the last three years of months, or year
+            of days or hours.
+        h: periods ahead; by default 12 months, each calendar month of days, or each day of hours. With
+            `total` or `peak`, each period of `by`.
+        step: periods between origins; by default the horizon. For months, 1 gives origins all round the year.
         level: interval levels in percent.
         finetune: fine-tune at every origin, each time from the base.
         refit: train from scratch at every origin.
         seed, country, holidays, exclude: as in `train`.
+        changes, regressors, weather, total, peak, by, hierarchy: as in `Forecaster.predict`.
         **options: for the models that are trained here.
 
     Returns:
         `unique_id, ds, model, cutoff, y, yhat` and two bounds per level; `cutoff` is the last date seen.
+        With `total` or `peak`, `y` is the period's real total or peak.
     """
     with collect_notes() as notes:
-        panel = to_panel(history, country, holidays, exclude=exclude)
+        question = ask(total, peak, by, hierarchy)
         sources = list(model) if isinstance(model, list | tuple) else [] if model is None else [model]
-        plan = schedule(panel, start, end, h, step)
-        rows = backtest_models(panel, sources, options, plan, checked_levels(level), seed, finetune, refit)
+        named = [source.frequency if isinstance(source, Forecaster) else source for source in sources]
+        frequency = Frequency.HOURLY if Frequency.HOURLY in named else None  # then a file of hours stays hours
+        known: dict[str, Any] = {"changes": changes, "regressors": regressors, "weather": weather}
+        panel = to_panel(history, country, holidays, exclude=exclude, frequency=frequency, **known)
+        question.check(panel.frequency)
+        plan = schedule(panel, start, end, h, step, question.period(panel.frequency))
+        rows = backtest_models(panel, sources, options, plan, checked_levels(level), seed, finetune, refit, question)
     rows.attrs["notes"] = notes
     return rows
 
@@ -80,19 +101,24 @@ def backtest_models(
     seed: int = 0,
     finetune: bool = False,
     refit: bool = False,
+    question: Question = STEPS,
 ) -> pd.DataFrame:
     """The rows of every model in `sources`, one model after another."""
     models = model_specs(panel, sources, options, refit)
-    runs = [backtest_panel(panel, spec, plan, levels, seed, finetune, refit) for spec in models]
+    runs = [backtest_panel(panel, spec, plan, levels, seed, finetune, refit, question) for spec in models]
+    if not question.period(panel.frequency):
+        note_seasons(plan, panel.frequency)
     return pd.concat(runs, ignore_index=True)
 
 
-def beside_baseline(rows: pd.DataFrame, panel: Panel, plan: Schedule, levels: list[float]) -> pd.DataFrame:
+def beside_baseline(
+    rows: pd.DataFrame, panel: Panel, plan: Schedule, levels: list[float], question: Question = STEPS
+) -> pd.DataFrame:
     """`rows`, and seasonal naive's forecasts of the same values from the same origins."""
     if (rows["model"] == BASELINE).any():
         return rows
     with muted_notes():
-        baseline = backtest_panel(panel, ModelSpec(BASELINE, BASELINE), plan, levels)
+        baseline = backtest_panel(panel, ModelSpec(BASELINE, BASELINE), plan, levels, question=question)
     shared = baseline.merge(rows[["unique_id", "cutoff"]].drop_duplicates())
     return pd.concat([rows, shared], ignore_index=True)
 
@@ -105,54 +131,68 @@ def backtest_panel(
     seed: int = 0,
     finetune: bool = False,
     refit: bool = False,
+    question: Question = STEPS,
 ) -> pd.DataFrame:
     """One model's rows."""
-    origins, steps = plan
+    question.check(panel.frequency)
     base, name = spec.checkpoint, spec.name
     options = dataclasses.asdict(base.model.options) if base else spec.options
     design = base.model if base else build_model(name, options, panel.frequency)
-    check_horizon(int(steps.max()), design, name)
     note_calendar(design, name, panel)
-    series, which = np.divmod(np.arange(len(panel) * len(origins)), len(origins))
-    scored = panel.target.count(series, origins[which], (origins + steps)[which]) > 0
-    if not scored.any():
-        raise ForecastnetError("The history has no value in the period to test. Choose another --start or --end.")
-    series, which = series[scored], which[scored]
-    good = report_unusable(design, name, panel, series, origins[which])
-    series, which = series[good], which[good]
-    first = int(origins[which.min()])
-    if first > origins[0]:
-        note(f"{spec.label} starts at {panel.frequency.label(first)}: earlier origins have too little history.")
+    series, which, origin, steps = _tested_windows(panel, design, spec, plan, question)
+    if base and not refit and (warning := seen_warning(base, spec.label, panel, series, int(origin.min()))):
+        note(warning, Topic.SEEN)
 
-    def trained_before(origin: int) -> Checkpoint:
+    def trained_before(period: int) -> Checkpoint:
+        calibrate = bool(levels) or finetune or question.peak
         with muted_notes():
-            return train_panel(
-                panel.before(origin), architecture_of(design), options, seed, calibrate=bool(levels) or finetune
-            )
+            return train_panel(panel.before(period), architecture_of(design), options, seed, calibrate=calibrate)
 
     def rows(checkpoint: Checkpoint, chosen: np.ndarray | slice) -> pd.DataFrame:
-        horizons = steps[which[chosen]]
-        windows = window_set(checkpoint.model, panel, series[chosen], origins[which[chosen]], int(horizons.max()))
-        note_uncalibrated(checkpoint.calibration, levels)
-        arrays = run_model(checkpoint.model, windows)
-        return backtest_rows(arrays, horizons, checkpoint.calibration, levels, spec.label)
+        windows = window_set(checkpoint.model, panel, series[chosen], origin[chosen], int(steps[chosen].max()))
+        note_known_effects(checkpoint.model, windows, steps[chosen], backtest=True)
+        forecast = Forecast.of_windows(checkpoint, windows, steps[chosen], levels, False, question, which[chosen])
+        return tested_rows(forecast, spec.label)
 
-    if base is not None and not refit and last_date_seen(base.provenance) >= panel.frequency.label(first):
-        note(
-            f"{spec.label} was trained on data up to {last_date_seen(base.provenance)}, inside the tested "
-            "period. If that data included these series, its scores here are too good.",
-            Topic.SEEN,
-        )
-    fixed = None if refit else base or trained_before(first)
+    fixed = None if refit else base or trained_before(int(origin.min()))
     if fixed is not None and not finetune:
-        return rows(fixed, slice(None))
+        return _with_rows(rows(fixed, slice(None)), question, panel)
     runs = []
     indices = np.unique(which)
     for index in track(indices, f"Backtesting {spec.label}", len(indices)):
-        checkpoint = fixed or trained_before(int(origins[index]))
+        earliest = int(origin[which == index].min())  # of the zones
+        checkpoint = fixed or trained_before(earliest)
         if finetune:
             with muted_notes():
-                checkpoint = finetune_panel(checkpoint, panel.before(int(origins[index])), seed).checkpoint
+                checkpoint = finetune_panel(checkpoint, panel.before(earliest), seed).checkpoint
         runs.append(rows(checkpoint, which == index))
-    table = pd.concat(runs, ignore_index=True)
-    return table.iloc[np.argsort(panel.ids.get_indexer(table["unique_id"]), kind="stable")].reset_index(drop=True)
+    table = _with_rows(pd.concat(runs, ignore_index=True), question, panel)
+    names = panel.ids.append(pd.Index(table["unique_id"].unique())).unique()  # the series, and then their sums
+    return table.iloc[np.argsort(names.get_indexer(table["unique_id"]), kind="stable")].reset_index(drop=True)
+
+
+def _tested_windows(
+    panel: Panel, model: Model, spec: ModelSpec, plan: Schedule, question: Question
+) -> tuple[np.ndarray, ...]:
+    """Four of [window]: the series, which of the plan's origins, that origin's period, and the steps from it."""
+    series, which = np.divmod(np.arange(len(panel) * len(plan.origins)), len(plan.origins))
+    # Series that are added up must share their origins, so they take those of the first one's clock.
+    origin, steps = plan.periods(panel, series * (question.hierarchy is None), which)
+    check_horizon(int(steps.max()), model, spec.name)
+    windows = np.stack([series, which, origin, steps])[:, panel.target.count(series, origin, origin + steps) > 0]
+    if not windows.size:
+        raise ForecastnetError("The history has no value in the period to test. Choose another --start or --end.")
+    series, which, origin, steps = windows[:, report_unusable(model, spec.name, panel, windows[0], windows[2])]
+    if which.min() > 0:
+        first = panel.frequency.label(plan.origins[which.min()])
+        note(f"{spec.label} starts at {first}: earlier origins have too little history.")
+    return series, which, origin, steps
+
+
+def _with_rows(rows: pd.DataFrame, question: Question, panel: Panel) -> pd.DataFrame:
+    if rows.empty:
+        raise ForecastnetError(
+            f"No whole {question.period(panel.frequency)} can be tested: the horizon ends before it does, or the "
+            "history has gaps in it. Leave --horizon out, or choose a shorter --by."
+        )
+    return rows

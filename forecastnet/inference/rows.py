@@ -1,15 +1,16 @@
-"""Forecast paths as the rows that users get."""
+"""Forecast arrays as the rows that users get."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
+from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.inference.arrays import ForecastArrays
 from forecastnet.inference.calibration import Calibration, values_needed
 from forecastnet.inference.selection import MAX_NAMED_SERIES
-from forecastnet.notes import Topic, listing, note
+from forecastnet.notes import Topic, counted, listing, note
 
 Levels = float | Iterable[float] | None
 
@@ -40,6 +41,14 @@ def note_uncalibrated(calibration: Calibration, levels: list[float]) -> None:
             )
 
 
+def note_extrapolated(calibration: Calibration, horizon: int, unit: str) -> None:
+    if 0 < calibration.measured_steps < horizon:
+        note(
+            f"This model's ranges were measured up to {counted(calibration.measured_steps, unit)} ahead; "
+            "further ahead they are extrapolated."
+        )
+
+
 def wanted_steps(arrays: ForecastArrays, steps: np.ndarray) -> np.ndarray:
     """[window, horizon] the first `steps` of each window, but none of a window that the model failed on."""
     wanted = np.arange(arrays.windows.horizon) < steps[:, None]
@@ -53,23 +62,26 @@ def wanted_steps(arrays: ForecastArrays, steps: np.ndarray) -> np.ndarray:
     return wanted & ~failed[:, None]
 
 
+def step_rows(
+    panel: Panel, series: np.ndarray, origin: np.ndarray, wanted: np.ndarray, values: Mapping[str, np.ndarray]
+) -> pd.DataFrame:
+    """unique_id, ds, and a column for each of the [window, step] `values`."""
+    periods = origin[:, None] + np.arange(wanted.shape[1])
+    series = series.repeat(wanted.sum(1))
+    columns = {"unique_id": panel.ids.array.take(series), "ds": panel.stamps(series, periods[wanted])}
+    return pd.DataFrame(columns | {name: column[wanted] for name, column in values.items()}, copy=False)
+
+
 def forecast_rows(
     arrays: ForecastArrays, wanted: np.ndarray, calibration: Calibration, levels: list[float]
 ) -> pd.DataFrame:
     """unique_id, ds, yhat, two bounds per level, and the components if they were asked for."""
-    windows = arrays.windows
-    dates = windows.panel.dates(windows.series[:, None], windows.origin[:, None] + np.arange(windows.horizon))
-    columns = {
-        "unique_id": windows.panel.ids.array.take(windows.series.repeat(wanted.sum(1))),
-        "ds": dates[wanted],
-        "yhat": arrays.point[wanted],
-    }
+    windows, values = arrays.windows, {"yhat": arrays.point}
     for level in levels:
         score = calibration.multiplier(level, windows.horizon)
         low, high = bound_names(level)
-        columns[low], columns[high] = arrays.lower(score)[wanted], arrays.upper(score)[wanted]
-    columns |= {name: values[wanted] for name, values in arrays.components.items()}
-    return pd.DataFrame(columns, copy=False)
+        values[low], values[high] = arrays.lower(score), arrays.upper(score)
+    return step_rows(windows.panel, windows.series, windows.origin, wanted, values | arrays.components)
 
 
 def backtest_rows(
@@ -79,9 +91,13 @@ def backtest_rows(
     windows = arrays.windows
     actual = windows.future_target()
     wanted = wanted_steps(arrays, steps) & ~np.isnan(actual)
-    rows = forecast_rows(arrays, wanted, calibration, levels)
-    window = np.nonzero(wanted)[0]
+    cutoff = windows.panel.stamps(windows.series, windows.origin - 1).repeat(wanted.sum(1))
+    return beside_outcomes(forecast_rows(arrays, wanted, calibration, levels), model, cutoff, actual[wanted])
+
+
+def beside_outcomes(rows: pd.DataFrame, model: str, cutoff: pd.DatetimeIndex, outcome: np.ndarray) -> pd.DataFrame:
+    """`rows` with the columns of a backtest put in."""
     rows.insert(2, "model", model)
-    rows.insert(3, "cutoff", windows.panel.dates(windows.series, windows.origin - 1)[window])
-    rows.insert(4, "y", actual[wanted])
+    rows.insert(3, "cutoff", cutoff)
+    rows.insert(4, "y", outcome)
     return rows

@@ -1,0 +1,66 @@
+"""Whether a checkpoint may have been trained on the series and the dates that it is tested on."""
+
+from typing import Any
+
+import numpy as np
+
+from forecastnet.data.panel import Panel
+from forecastnet.inference.fingerprints import recognised
+from forecastnet.inference.trained import Checkpoint
+from forecastnet.notes import listing
+
+# Where the public data behind the first release's checkpoints came from, which their files do not say. The monthly
+# one has Ember's countries, which are most of the world's.
+_EUROPE = "AL AT BA BE BG CH CZ DE DK EE ES FI FR GB GR HR HU IE IS IT LT LU LV ME MK NL NO PL PT RO RS SE SI SK"
+_FIRST_RELEASE = {
+    "daily": dict.fromkeys(_EUROPE.split(), "2018-12-31")
+    | {"AU": "2014-12-31"}
+    | dict.fromkeys(["BR", "GB", "US"], "9"),
+}
+
+
+def last_seen(provenance: dict[str, Any], panel: Panel) -> np.ndarray:
+    """[series] the last date of each that training or fine-tuning may have seen, as ISO text; empty for none.
+
+    A run has seen the series that match its fingerprints. Public data may also hold the same load in other figures,
+    so a pretrained checkpoint may have seen any series whose calendar is of one of its countries. Where nothing
+    tells, it may have seen them all.
+    """
+    seen = np.full(len(panel), "", dtype=object)
+    countries = np.array([_country(code) for code in panel.countries], dtype=object)[panel.country]
+    for number, run in enumerate([provenance.get("training", {}), *provenance.get("finetuning", [])]):
+        last, matched, told = run.get("last", ""), *np.zeros((2, len(panel)), bool)
+        if run.get("fingerprints"):
+            matched, told = recognised(panel, run["fingerprints"])
+        own = np.where(matched | ~told, last, "").astype(object)
+        if number == 0 and (regions := _regions(provenance, panel)):
+            for country in set(countries) - {""}:
+                dates = [date for code, date in regions.items() if _country(code) == country]
+                own[(countries == country) & ~matched] = min(max(dates, default=""), last)
+        seen = np.maximum(seen, own)
+    return seen
+
+
+def seen_warning(checkpoint: Checkpoint, label: str, panel: Panel, series: np.ndarray, first: int) -> str | None:
+    """A warning if the checkpoint may have seen any of `series` at or after the period `first`."""
+    series = np.unique(series)
+    dates = last_seen(checkpoint.provenance, panel.take(series) if len(series) < len(panel) else panel)
+    inside = dates >= panel.frequency.label(first)
+    if not inside.any():
+        return None
+    return (
+        f"{label} was trained on data up to {dates[inside].max()}, inside the tested period, and may have seen "
+        f"{listing([repr(name) for name in panel.ids[series[inside]][:5]], total=int(inside.sum()))}. "
+        "If so, its scores here are too good."
+    )
+
+
+def _regions(provenance: dict[str, Any], panel: Panel) -> dict[str, str]:
+    """The last date seen for each calendar code of a pretrained checkpoint."""
+    if "regions" in provenance or "sources" not in provenance:
+        return provenance.get("regions", {})
+    return _FIRST_RELEASE.get(panel.frequency, {})
+
+
+def _country(code: str) -> str:
+    return code.partition("-")[0].upper()

@@ -1,0 +1,61 @@
+"""Marks by which a checkpoint can tell a series that it was trained on, without holding its name or its values.
+
+A mark is a short one-way hash of a year's first twelve values, each rounded as a share of their sum. So it survives
+a change of name or unit, and a history that has since grown, or been revised in other years.
+"""
+
+import base64
+import hashlib
+from typing import Any
+
+import numpy as np
+
+from forecastnet.data.panel import Panel
+from forecastnet.inference.calendar_periods import YEAR
+
+_VALUES = 12
+_RESOLUTION = 2000  # steps into which their sum is divided
+_MOST_MARKS = 8192  # 44 kB of text
+_MARK = np.dtype("<u4")
+
+
+def fingerprints(panel: Panel) -> str:
+    """The marks of the panel as text, thinned to each series' latest years; empty if one each is still too many."""
+    if len(panel) > _MOST_MARKS:
+        return ""
+    series, marks = _marks(panel)
+    years_back = np.searchsorted(series, series, side="right") - np.arange(len(series))
+    kept = marks[np.argsort(years_back, kind="stable")[:_MOST_MARKS]]
+    return base64.b64encode(np.unique(kept).astype(_MARK).tobytes()).decode()
+
+
+def recognised(panel: Panel, recorded: str) -> tuple[np.ndarray, np.ndarray]:
+    """Two of [series]: whether it has one of the `recorded` marks, and whether it has any mark to tell by."""
+    series, marks = _marks(panel)
+    try:
+        known = np.frombuffer(base64.b64decode(recorded), _MARK)
+    except (TypeError, ValueError):
+        series, marks, known = series[:0], marks[:0], marks[:0]
+    every = np.arange(len(panel))
+    return np.isin(every, series[np.isin(marks, known)]), np.isin(every, series)
+
+
+def without_fingerprints(provenance: Any) -> Any:
+    """A copy for people to read."""
+    if isinstance(provenance, dict):
+        return {key: without_fingerprints(value) for key, value in provenance.items() if key != "fingerprints"}
+    return [*map(without_fingerprints, provenance)] if isinstance(provenance, list) else provenance
+
+
+def _marks(panel: Panel) -> tuple[np.ndarray, np.ndarray]:
+    """The series and the mark of each year that begins with twelve known values, not all alike."""
+    present = np.flatnonzero(panel.target.length)
+    first, last = (YEAR.holding(panel, present, edge[present]) for edge in (panel.start, panel.end - 1))
+    row, later = np.nonzero(np.arange((last - first).max(initial=0) + 1) <= (last - first)[:, None])
+    series, years = present[row], first[row] + later
+    values = panel.target.window(series, YEAR.first_periods(panel, series, years), _VALUES)
+    telling = np.ptp(values, axis=1) > 0
+    shares = np.round(_RESOLUTION * (values[telling] / np.abs(values[telling]).sum(1, keepdims=True)))
+    keys = np.column_stack([years[telling], shares]).astype("<i2")
+    digests = b"".join(hashlib.blake2s(key.tobytes(), digest_size=_MARK.itemsize).digest() for key in keys)
+    return series[telling], np.frombuffer(digests, _MARK)

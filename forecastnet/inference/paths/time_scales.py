@@ -1,0 +1,110 @@
+"""How errors move together over time: a sum of independent autoregressions, from noise to a drifting level.
+
+    error[t] = sum of sqrt(weight[j]) * x[j, t],    x[j, t] = persistence[j] * x[j, t - lag[j]] + shock
+
+Each process starts with unit variance. Only the weights differ between series.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from forecastnet.data.frequency import Frequency
+
+_FITTING_ROUNDS = 40
+
+
+class Process(NamedTuple):
+    weight: float  # for a series with no past errors
+    memory: float  # periods over which the correlation falls to 1/e
+    lag: int = 1
+
+
+@dataclass(frozen=True)
+class TimeScales:
+    """Lengths are in periods. The last process is the level, which never fades and drifts as a random walk."""
+
+    processes: tuple[Process, ...]
+    doubling: float  # steps over which the drift doubles the level's variance
+    horizon: int  # of the past forecasts that show a series' errors
+    stride: int  # between their origins; it keeps step with neither the week nor the year
+    origins: int
+    prior_origins: float  # the default weights count as this many
+
+    @cached_property
+    def default_weights(self) -> np.ndarray:
+        return np.array([process.weight for process in self.processes])
+
+    @cached_property
+    def persistence(self) -> np.ndarray:
+        return np.array([np.exp(-process.lag / process.memory) if process.memory else 0 for process in self.processes])
+
+    def variances(self, horizon: int) -> np.ndarray:
+        """[step, process]"""
+        variances = np.ones((horizon, len(self.processes)))
+        variances[:, -1] += np.arange(horizon) / self.doubling
+        return variances
+
+    def covariances(self, horizon: int) -> np.ndarray:
+        """[process, step, step]"""
+        steps = np.arange(horizon)
+        apart, earlier = np.abs(steps[:, None] - steps), np.minimum(steps[:, None], steps)
+        parts = zip(self.processes, self.persistence, self.variances(horizon).T, strict=True)
+        return np.stack(
+            [(apart % one.lag == 0) * kept ** (apart // one.lag) * size[earlier] for one, kept, size in parts]
+        )
+
+    def evolve(self, shocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        """The processes step by step, made in place from each step's standard normal [process, ...] shocks."""
+        sizes = [*np.sqrt(1 - self.persistence[:-1] ** 2).tolist(), self.doubling**-0.5]
+        recent: list[deque[np.ndarray]] = [deque(maxlen=process.lag) for process in self.processes]
+        for state in shocks:
+            for values, earlier, kept, size in zip(state, recent, self.persistence.tolist(), sizes, strict=True):
+                if kept and len(earlier) == earlier.maxlen:
+                    values *= size
+                    values += kept * earlier[0]
+                earlier.append(values)
+            yield state
+
+    def fit(self, errors: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        """[series, process] weights that sum to 1, by Whittle's likelihood in a cosine basis.
+
+        `errors` [series, origin, step] have a mean square of 1 over each series' `counts` origins, and 0 elsewhere.
+        """
+        basis, spectra = self._spectra
+        growth = np.sqrt(self.variances(self.horizon) @ self.default_weights)  # which standardised errors have lost
+        power = np.square((errors * growth) @ basis.T).sum(1) + self.prior_origins * self.default_weights @ spectra
+        power /= counts[:, None] + self.prior_origins
+        weights = np.tile(self.default_weights, (len(errors), 1))
+        for _ in range(_FITTING_ROUNDS):  # the multiplicative update for the Itakura-Saito divergence
+            expected = weights @ spectra
+            weights *= (power / expected**2) @ spectra.T / (expected**-1 @ spectra.T)
+        return weights / weights.sum(1, keepdims=True)
+
+    @cached_property
+    def _spectra(self) -> tuple[np.ndarray, np.ndarray]:
+        """An orthonormal [cosine, step] basis, and the [process, cosine] variance of each process along it."""
+        steps = np.arange(self.horizon)
+        basis = np.cos(np.pi * steps[:, None] * (steps + 0.5) / self.horizon)
+        basis /= np.linalg.norm(basis, axis=1, keepdims=True)
+        return basis, (basis @ self.covariances(self.horizon) * basis).sum(-1)
+
+
+TIME_SCALES = {
+    Frequency.MONTHLY: TimeScales(
+        (Process(0.4, 0), Process(0.35, 2.5), Process(0.25, np.inf)),
+        doubling=8, horizon=24, stride=7, origins=12, prior_origins=4,
+    ),
+    Frequency.DAILY: TimeScales(
+        (Process(0.1, 0), Process(0.5, 3), Process(0.25, 25), Process(0.15, np.inf)),
+        doubling=365, horizon=62, stride=61, origins=12, prior_origins=3,
+    ),
+    Frequency.HOURLY: TimeScales(
+        (Process(0.1, 4), Process(0.2, 96, lag=24), Process(0.4, 48), Process(0.18, 600), Process(0.12, np.inf)),
+        doubling=8760, horizon=504, stride=720, origins=12, prior_origins=3,
+    ),
+}  # fmt: skip

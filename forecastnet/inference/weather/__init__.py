@@ -1,0 +1,1 @@
+"""What the weather does to demand, whatever the model: the response, normal weather, and weather years."""
