@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.inference.fingerprints import recognised
 from forecastnet.inference.trained import Checkpoint
 from forecastnet.notes import listing
 
-# Where the public data behind the first release's checkpoints came from, which their files do not say. The monthly
-# one has Ember's countries, which are most of the world's.
-_EUROPE = "AL AT BA BE BG CH CZ DE DK EE ES FI FR GB GR HR HU IE IS IT LT LU LV ME MK NL NO PL PT RO RS SE SI SK"
+# The first release's files do not list their countries. Its monthly data has most of the world's, and its daily these:
+_EUROPE = "AL AT BA BE BG CH CZ DE DK EE ES FI FR GR HR HU IE IS IT LT LU LV ME MK NL NO PL PT RO RS SE SI SK TR"
 _FIRST_RELEASE = {
-    "daily": dict.fromkeys(_EUROPE.split(), "2018-12-31")
+    Frequency.DAILY: dict.fromkeys(_EUROPE.split(), "2018-12-31")
+    | dict.fromkeys(["BR", "GB", "US"], "2022-12-31")
     | {"AU": "2014-12-31"}
-    | dict.fromkeys(["BR", "GB", "US"], "9"),
 }
 
 

@@ -100,9 +100,10 @@ def _weather_share(panel: Panel, ordinary: Panel, series: int) -> tuple[np.ndarr
 def _report(panel: Panel, done: np.ndarray, normals: dict[int, tuple[int, int]]) -> None:
     """Name the series that were left out, and say which years define normal."""
     if len(done) < len(panel):
+        fewest = counted(SETTINGS[panel.frequency].fewest, panel.frequency.unit)
         reason = (
             f"Too little weather to normalize {listing(panel.ids.delete(done))}: it takes {_FEWEST_YEARS} years of "
-            f"temperatures, and {counted(SETTINGS[panel.frequency].fewest, panel.frequency.unit)} of demand beside them."
+            f"temperatures, and {fewest} of demand beside them."
         )
         if not len(done):
             raise ForecastnetError(f"{reason} Give a longer history, or a longer record with --weather.")

@@ -48,7 +48,7 @@ def test_models_stand_side_by_side_and_options_go_to_those_that_have_them():
 def test_a_checkpoint_that_has_seen_the_tested_years_is_flagged():
     history = months()
     assert "inside the tested period" in notes(fn.backtest(history, fn.train(history, "seasonal-naive")))
-    assert notes(fn.backtest(history, "seasonal-naive")) == ""
+    assert notes(fn.backtest(history, "seasonal-naive", step=1)) == ""
 
 
 @pytest.mark.parametrize(
