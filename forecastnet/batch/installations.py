@@ -7,20 +7,21 @@ from forecastnet.errors import ForecastnetError
 from forecastnet.notes import listing, note
 from forecastnet.version import __version__
 
-_LIBRARIES = ("torch", "numpy", "pandas", "pyarrow", "holidays", "fsspec", "distributed")  # that results depend on
+_LIBRARIES = ("torch", "numpy", "pandas", "pyarrow", "holidays", "fsspec")  # that results depend on
 
 Versions = dict[str, str | None]  # by package; None where it is missing
 
 
 def check_installations(client: Any) -> None:
     """Refuse a missing package or another forecastnet, and note other versions of the libraries."""
+    _check_python_and_dask(client.get_versions())
     probe = _probe()
     try:
         scheduler: Versions = client.run_on_scheduler(probe, _LIBRARIES)
         workers: dict[str, Versions] = client.run(probe, _LIBRARIES)
     except OSError:
         raise
-    except Exception as error:  # such as another version of Python
+    except Exception as error:  # raised there, so of any type
         raise unfit_cluster(f"The cluster cannot run code from here ({type(error).__name__}: {error}).") from None
     check_version("The scheduler", scheduler["forecastnet"], __version__)
     own = probe(_LIBRARIES)
@@ -44,6 +45,17 @@ def unfit_cluster(cause: str) -> ForecastnetError:
     return ForecastnetError(
         f"{cause} Install the same forecastnet and libraries on the scheduler and every worker, or use --workers N."
     )
+
+
+def _check_python_and_dask(reported: dict[str, Any]) -> None:
+    """With another release of either, a worker dies on reading a task, and the job would wait for ever."""
+    own = reported["client"]["packages"]
+    members = {f"The worker {address}": report for address, report in reported["workers"].items()}
+    for who, report in ({"The scheduler": reported["scheduler"]} | members).items():
+        for name in ("python", "distributed"):
+            found, wanted = (".".join(packages[name].split(".")[:2]) for packages in (report["packages"], own))
+            if found != wanted:
+                raise unfit_cluster(f"{who} has {name} {found}, and the command has {wanted}.")
 
 
 def _probe() -> Callable[[tuple[str, ...]], Versions]:
