@@ -1,10 +1,11 @@
-"""What a checkpoint records about its data: sizes and dates, never names or values."""
+"""What a checkpoint records about its data: sizes, dates and fingerprints, never names or values."""
 
 from typing import Any
 
 import numpy as np
 
 from forecastnet.data.panel import Panel
+from forecastnet.inference.fingerprints import fingerprints
 from forecastnet.version import __version__
 
 
@@ -15,6 +16,7 @@ def describe_run(panel: Panel, seed: int) -> dict[str, Any]:
         "values": int((~np.isnan(panel.target.flat)).sum()),
         "first": panel.frequency.label(first),
         "last": panel.frequency.label(stop - 1),
+        "fingerprints": fingerprints(panel),
         "seed": int(seed),
         "version": __version__,
     }

@@ -92,8 +92,8 @@ def tune(
     with collect_notes() as notes:
         known: dict[str, Any] = {"exclude": exclude, "changes": changes, "regressors": regressors}
         panel = up_to(to_panel(history, country, holidays, frequency=usual_frequency(model), **known), until)
-        origins = schedule(panel, start, None, h, None)
-        search = tune_panel(panel, model, options, space, origins, trials, timeout, refit, seed)
+        validation = schedule(panel, start, None, h, None)
+        search = tune_panel(panel, model, options, space, validation, trials, timeout, refit, seed)
     search.trials.attrs["notes"] = notes
     return search
 
@@ -103,7 +103,7 @@ def tune_panel(
     name: str,
     fixed: Mapping[str, Any],
     space: Mapping[str, Iterable[Any]] | None,
-    origins: Schedule,
+    schedule: Schedule,
     trials: int | None = None,
     timeout: float | None = None,
     refit: bool = False,
@@ -116,7 +116,7 @@ def tune_panel(
     count = grid_size(grid) + any(defaults[key] not in values for key, values in grid.items())
     if count > _LARGE_GRID and trials is None and timeout is None:
         note(f"Trying all {count:,} candidates. Set a budget with --trials or --timeout for a quicker answer.")
-    validation = _Validation(panel, name, origins, refit, seed)
+    validation = _Validation(panel, name, schedule, refit, seed)
     upcoming = proposals(grid, trials, timeout is not None, seed)
     tried = [defaults]
     with progress_bar(f"Tuning {name}", min(count, trials or count)) as advance, contextlib.suppress(StopIteration):
@@ -150,7 +150,7 @@ class _Validation:
 
     panel: Panel
     name: str
-    origins: Schedule
+    schedule: Schedule
     refit: bool
     seed: int
     targets: pd.DataFrame | None = None
@@ -159,7 +159,7 @@ class _Validation:
         """The MAPE, or NaN and the reason."""
         spec = ModelSpec(self.name, self.name, options=options)
         try:
-            rows = backtest_panel(self.panel, spec, self.origins, [], self.seed, refit=self.refit)
+            rows = backtest_panel(self.panel, spec, self.schedule, [], self.seed, refit=self.refit)
         except ForecastnetError as error:
             return math.nan, str(error)
         if not rows["y"].any():
@@ -172,7 +172,7 @@ class _Validation:
         return float(score(rows[["y", "yhat"]])["mape"].iloc[0]), ""
 
     def describe(self) -> str:
-        frequency, (origins, steps) = self.panel.frequency, self.origins
+        frequency, origins, steps = self.panel.frequency, self.schedule.origins, self.schedule.steps
         first, last = frequency.label(origins[0]), frequency.label(origins[-1] + steps[-1] - 1)
         return f"{first} to {last}, up to {counted(int(steps.max()), frequency.unit)} ahead"
 
