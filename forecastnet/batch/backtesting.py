@@ -1,4 +1,4 @@
-"""Backtesting a folder from the same origins in every part, and adding up the parts' scores."""
+"""Backtesting a folder from the same origins in every part."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,57 +10,61 @@ import pandas as pd
 
 from forecastnet.batch.job import Job, Result
 from forecastnet.batch.parts import Outcome
+from forecastnet.batch.questions import ask_of_parts
 from forecastnet.batch.reasons import attempt, left_out
+from forecastnet.batch.scores import part_scores, pooled_scores
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.evaluation.backtesting import backtest_panel, beside_baseline
 from forecastnet.evaluation.model_specs import ModelSpec, model_specs
-from forecastnet.evaluation.schedule import Schedule, schedule
-from forecastnet.evaluation.scoring import score
+from forecastnet.evaluation.schedule import Schedule, note_seasons, schedule
 from forecastnet.inference.ahead import check_horizon
+from forecastnet.inference.question import Question
 from forecastnet.inference.rows import Levels, checked_levels
 from forecastnet.models.registry import MODELS, SHIPPED, build_model
 from forecastnet.notes import note
 
-_GROUPS = {"model": None, "year": "year"}
 _LEARNS_FROM_ALL = (
     "A model that is trained, calibrated or fine-tuned here learns from all series at once. Make a checkpoint "
     "from a sample with `forecastnet train` or `finetune` and --until, and backtest it with --checkpoint."
 )
+_UNTESTED = "It has no value, or no whole period of a total or a peak, in the tested dates with enough history before."
 
 
 @dataclass(frozen=True)
 class _Backtest:
     models: list[ModelSpec]
-    plan: Schedule
+    schedule: Schedule
     levels: list[float]
     seed: int
     finetune: bool
     refit: bool
+    question: Question
     undivided: bool
 
     def __call__(self, panel: Panel) -> Outcome:
-        runs = []
-        reason = "It has no value in the tested period with enough history before it."
-        for spec in self.models:
-            settings = (self.plan, self.levels, self.seed, self.finetune, self.refit)
-            run, error = attempt(partial(backtest_panel, panel, spec, *settings))
-            if error and self.undivided:
-                raise ForecastnetError(error)
-            if error and len(self.models) > 1:
-                note(f"{spec.label} has no rows in one part. {error}")
-            if run is not None and len(run):
-                runs.append(run)
+        runs = [run for spec in self.models if (run := self._rows(panel, spec)) is not None and len(run)]
         rows = pd.concat(runs, ignore_index=True) if runs else None
         first = self.models[0]
         model = first.checkpoint.model if first.checkpoint else build_model(first.name, first.options, panel.frequency)
-        skipped = left_out(panel, rows, model, first.name, np.full(len(panel), self.plan.origins[-1]), reason)
+        last_origin, _ = self.schedule.periods(panel, np.arange(len(panel)), np.full(len(panel), -1))
+        skipped = left_out(panel, rows, model, first.name, last_origin, _UNTESTED)
         if rows is None:
             return Outcome(None, skipped)
         # The baseline's intervals are calibrated on the panel, so those of a mere part would mislead.
-        compared, _ = attempt(partial(beside_baseline, rows, panel, self.plan, self.levels if self.undivided else []))
-        scored = rows if compared is None else compared
-        return Outcome(rows, skipped, {name: score(scored, by=by).to_dict("list") for name, by in _GROUPS.items()})
+        levels = self.levels if self.undivided else []
+        compared, _ = attempt(partial(beside_baseline, rows, panel, self.schedule, levels, self.question))
+        of_steps = not self.question.period(panel.frequency)
+        return Outcome(rows, skipped, part_scores(rows if compared is None else compared, panel, of_steps))
+
+    def _rows(self, panel: Panel, spec: ModelSpec) -> pd.DataFrame | None:
+        settings = (self.schedule, self.levels, self.seed, self.finetune, self.refit, self.question)
+        rows, error = attempt(partial(backtest_panel, panel, spec, *settings))
+        if error and self.undivided:
+            raise ForecastnetError(error)
+        if error and len(self.models) > 1:
+            note(f"{spec.label} has no rows in one part. {error}")
+        return rows
 
 
 def backtest_folder(
@@ -72,40 +76,30 @@ def backtest_folder(
     seed: int,
     finetune: bool,
     refit: bool,
+    *,
+    total: bool = False,
+    peak: bool = False,
+    by: str | None = None,
+    hierarchy: Any = None,
 ) -> tuple[Result, list[pd.DataFrame]]:
-    """What was written, and the scores by model and by year. `timing` is `schedule`'s start, end, h and step."""
-    levels = checked_levels(level)
+    """What was written, and the scores by model, by year and, for hours, by hour of the day.
+
+    `sources` are the models and `timing` is the start, end, h and step. The rest is as in `backtest`.
+    """
+    levels, question = checked_levels(level), ask_of_parts(total, peak, by, hierarchy)
     untrained = any(source in MODELS and source not in SHIPPED for source in sources)
     learns = untrained or bool(options) or finetune or refit
 
     def plan(stand_in: Panel) -> _Backtest:
-        models, origins = model_specs(stand_in, sources, options, refit), schedule(stand_in, *timing)
+        question.check(stand_in.frequency)
+        period = question.period(stand_in.frequency)
+        models, origins = model_specs(stand_in, sources, options, refit), schedule(stand_in, *timing, period)
         for spec in models:
             if spec.checkpoint:
                 check_horizon(int(origins.steps.max()), spec.checkpoint.model, spec.name)
-        return _Backtest(models, origins, levels, seed, finetune, refit, learns)
+        if not period:
+            note_seasons(origins, stand_in.frequency)
+        return _Backtest(models, origins, levels, seed, finetune, refit, question, learns)
 
     result = job.run(plan, "Backtesting", needs_span=True, undivided=_LEARNS_FROM_ALL if learns else None)
-    scored = [summary for summary in result.summaries if summary["rows"]]
-    return result, [_pooled([pd.DataFrame(summary[name]) for summary in scored], by) for name, by in _GROUPS.items()]
-
-
-def _pooled(parts: list[pd.DataFrame], by: str | None) -> pd.DataFrame:
-    """The scores of all parts together, less the percentiles and MASE, which do not follow from the parts' own."""
-    if len(parts) == 1:
-        return parts[0]
-    scores = pd.concat(parts, ignore_index=True).drop(columns=["p90", "p95", "mase"])
-    scores["model"] = pd.Categorical(scores["model"], scores["model"].unique())  # keeps their order
-    keys = [scores[name] for name in ("model", by) if name]
-    pooled = scores.groupby(keys)[["n", "over-5", "skipped"]].sum()
-    pooled["max-neg"], pooled["max-pos"] = scores["max-neg"].groupby(keys).min(), scores["max-pos"].groupby(keys).max()
-
-    def mean(values: pd.Series, count: pd.Series) -> pd.Series:
-        return (values * count).groupby(keys).sum(min_count=1) / count.groupby(keys).sum()
-
-    for name in ("mape", "bias"):
-        pooled[name] = mean(scores[name], scores["n"] - scores["skipped"])
-    for name in ("mae", *scores.filter(like="coverage-")):
-        pooled[name] = mean(scores[name], scores["n"])
-    pooled["rmse"] = mean(scores["rmse"] ** 2, scores["n"]) ** 0.5
-    return pooled.reset_index()[scores.columns].astype({"model": str})
+    return result, pooled_scores(result.summaries)

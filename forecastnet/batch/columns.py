@@ -13,12 +13,20 @@ from forecastnet.batch.inventory import InputFile
 from forecastnet.data.checking import OPTIONAL_COLUMNS
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.grid import PADDING
+from forecastnet.io.layout.column_roles import may_matter
 from forecastnet.io.options import ReadOptions
-from forecastnet.notes import listing
+from forecastnet.notes import listing, note
 
 _TABLE = ("ds", "y", *OPTIONAL_COLUMNS)
 _PANDAS_INDEX = "__index_level_"
 _HASH_MULTIPLIER = np.uint64(1_000_003)  # a prime that mixes the hashes of several columns
+_KNOWN_BY_NAME = (
+    pa.types.is_integer,
+    pa.types.is_floating,
+    pa.types.is_decimal,
+    pa.types.is_boolean,
+    pa.types.is_nested,
+)
 _UUID_BYTES = 16
 _COLUMNS_LISTED = 12
 
@@ -37,7 +45,7 @@ class Columns:
 
 
 def choose_columns(files: Sequence[InputFile], options: ReadOptions) -> Columns:
-    """The reader gets every stored column, as it would from one file: a status or a unit may change the values."""
+    """The reader gets every column that could change what it reads from one file, such as a status or a unit."""
     present = list(dict.fromkeys(name for file in files for name in file.columns))
     ids = _named(options.id_col, present) or [name for name in ["unique_id"] if name in present]
     is_table = {"ds", "y"} <= set(present) and options.time_col is None and options.value_col is None
@@ -53,7 +61,10 @@ def choose_columns(files: Sequence[InputFile], options: ReadOptions) -> Columns:
     unasked = {name for file in files for name in file.path_columns} - asked
     kept = {name: name for name in present if name not in unasked and not name.startswith(_PANDAS_INDEX)}
     if is_table and len(ids) == 1 and (ids[0] == "unique_id" or ids[0] not in _TABLE):
-        kept.pop("unique_id", None)
+        unused = [name for name in kept if name not in asked and not _could_matter(name, files)]
+        if unused:
+            note(f"Columns not used: {listing(unused)}. To use one that helps to explain demand, give --regressor.")
+        kept = {name: name for name in kept if name not in {*unused, "unique_id"}}
         return Columns(kept | {ids[0]: "unique_id"}, ("unique_id",), replace(options, id_col=None), is_table=True)
     return Columns(kept, tuple(ids), options)
 
@@ -80,6 +91,12 @@ def series_keys(rows: pa.Table, ids: Sequence[str]) -> np.ndarray:
         hashes = pd.util.hash_array(folded.to_numpy(zero_copy_only=False), categorize=False)
         keys = keys * _HASH_MULTIPLIER + hashes[names.indices.to_numpy()]
     return keys
+
+
+def _could_matter(name: str, files: Sequence[InputFile]) -> bool:
+    """Beside `ds` and `y`, the reader knows numbers by their name, and text and dates also by their content."""
+    kinds = {file.schema.field(name).type for file in files if name in file.schema.names}
+    return may_matter(name) or not all(any(test(kind) for test in _KNOWN_BY_NAME) for kind in kinds)
 
 
 def _named(option: str | None, present: Sequence[str]) -> list[str]:

@@ -1,19 +1,22 @@
 """Forecasting a folder."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 from forecastnet.batch.job import Job, Result
 from forecastnet.batch.parts import Outcome
+from forecastnet.batch.questions import ask_of_parts
 from forecastnet.batch.reasons import attempt, left_out
 from forecastnet.data.panel import Panel
 from forecastnet.forecaster import checkpoint_for, load
 from forecastnet.inference.ahead import check_horizon
 from forecastnet.inference.forecast import predict_panel
+from forecastnet.inference.question import Question
 from forecastnet.inference.rows import Levels, checked_levels
-from forecastnet.inference.totals import check_total
 from forecastnet.inference.trained import Checkpoint
 
-_UNEXPLAINED = "The model gave no finite forecast, or no month could be totalled."
+_UNEXPLAINED = "The model gave no finite forecast, or the horizon holds no whole period for a total or a peak."
 
 
 @dataclass(frozen=True)
@@ -22,27 +25,37 @@ class _Forecast:
     h: int | None
     levels: list[float]
     components: bool
-    total: bool
+    question: Question
 
     def __call__(self, panel: Panel) -> Outcome:
         checkpoint = self.checkpoint
         rows, error = attempt(
-            lambda: predict_panel(checkpoint, panel, self.h, self.levels, self.components, self.total)
+            partial(predict_panel, checkpoint, panel, self.h, self.levels, self.components, self.question)
         )
         return Outcome(rows, left_out(panel, rows, checkpoint.model, checkpoint.name, panel.end, error or _UNEXPLAINED))
 
 
 def forecast_folder(
-    job: Job, checkpoint: str | None, h: int | None, level: Levels, components: bool, total: bool
+    job: Job,
+    checkpoint: str | None,
+    h: int | None,
+    level: Levels,
+    components: bool,
+    total: bool,
+    *,
+    peak: bool = False,
+    by: str | None = None,
+    hierarchy: Any = None,
 ) -> Result:
-    levels = checked_levels(level)
+    """Forecast each series of the job's input. The other arguments are those of `Forecaster.predict`."""
+    levels, question = checked_levels(level), ask_of_parts(total, peak, by, hierarchy)
     named = load(checkpoint) if checkpoint else None  # a mistyped name shows before the long work
 
     def plan(stand_in: Panel) -> _Forecast:
         chosen = checkpoint_for(stand_in, named)
         if h is not None:
             check_horizon(h, chosen.model, chosen.name)
-        check_total(total, stand_in.frequency)
-        return _Forecast(chosen, h, levels, components, total)
+        question.check(stand_in.frequency, components)
+        return _Forecast(chosen, h, levels, components, question)
 
     return job.run(plan, "Forecasting", needs_span=False, undivided=None)
