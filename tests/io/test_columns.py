@@ -27,6 +27,7 @@ def notes(table):
         {"Zählpunkt": 10**9 + 7, "Artikel": 9990001000053},
         {"Invoice number": 70_000 + 13 * np.arange(len(Y))},
         {"Tuote": "00412"},
+        {"Anlage": 4711, "Kanal": 1},
         {"Change (%)": Y / 50, "Andel %": Y / 9},
         {"Blindenergie (kvarh)": Y / 3, "Spannung [V]": 230 + Y / 99},
         {"Importo €": Y / 4, "Tarif (ct/kWh)": 30 + Y / 99},
@@ -138,6 +139,12 @@ def test_a_status_is_about_its_own_column():
 def test_import_and_export_stay_apart_even_at_different_times():
     table = read(frame({"Flow": np.where(np.arange(len(Y)) % 3, "Import", "Export"), "kWh": Y}))
     assert table.groupby("unique_id").size().to_dict() == {"Export": 14, "Import": 26}
+
+
+def test_rows_of_other_measures_are_left_out():
+    table = read(pd.concat([frame({"Variable": name, "Value": Y}) for name in ("Load", "Price", "Reserve (%)")]))
+    assert table["y"].tolist() == Y.tolist()
+    assert "'Price', 'Reserve (%)'" in notes(table)
 
 
 def test_a_column_of_units():

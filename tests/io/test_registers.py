@@ -59,6 +59,18 @@ def test_ordinary_use_under_a_meters_name_is_left_alone():
     assert read(pd.DataFrame({"Date": DAYS[:-1], "Meter reading": USE}))["y"].tolist() == USE.tolist()
 
 
+def test_a_few_reads_now_and_then_need_the_flag():
+    frame = register([180, 420, 180, 420], times=DAYS[[0, 18, 60, 78, 120]], name="HT")
+    with pytest.raises(ForecastnetError, match="--cumulative"):
+        read(frame)
+    assert read(frame, cumulative=True)["y"].tolist() == pytest.approx([310, 280, 310, 300])
+
+
+def test_the_flag_is_refused_for_values_that_rise_and_fall():
+    with pytest.raises(ForecastnetError, match="Leave out --cumulative"):
+        read(pd.Series(USE, DAYS[:-1]), cumulative=True)
+
+
 def test_rollover_loses_nothing():
     frame = register(start=99_000)
     frame.iloc[:, 1] %= 100_000

@@ -26,7 +26,8 @@ def is_status(column: Cells) -> bool:
     states = set(column.sample())
     if not 0 < len(states) <= _MOST_STATES or says(column.name, words.HOLIDAY):
         return False
-    if all(_switch(state) is not None for state in states) and _is_question(column.name):
+    is_brief = all(_switch(state) is not None or (len(state) == 1 and state.isalpha()) for state in states)
+    if is_brief and _is_question(column.name):
         return True
     if says(column.name, words.STATUS):  # "Power quality lab (kWh)" is a building
         return not says(column.name, words.UNITS) and all(len(state) <= 3 or not state[0].isdigit() for state in states)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.io.grid import Cells, Table
+from forecastnet.io.parsing import words
 from forecastnet.io.parsing.cell_kinds import Kind, column_kind
 from forecastnet.io.parsing.units import Unit, is_foreign_unit, only_unit, units_in
 from forecastnet.notes import counted, listing
@@ -15,28 +16,35 @@ _RATING = re.compile(r"(?i)(?<![\d.,])(?!1 ?000)\d[\d.,]* ?[kmg](w|va)p?\b")  # 
 
 
 def drop_foreign_rows(table: Table) -> Table:
-    """Beside rows in kWh, those in kVArh, percent or therms are no demand."""
+    """Beside rows of demand, those of prices, or in kVArh, percent or therms, are left out."""
     for column in table.columns:
-        if not (found := _units_by_label(column)):
+        if column.name == "unique_id" or not _has_few_labels(column):
             continue
         texts, codes = column.distinct()
-        if foreign := [code for code, unit in enumerate(found) if unit is None and texts[code]]:
-            is_foreign = np.isin(codes, foreign)
-            labels = listing([repr(texts[code]) for code in foreign])
-            table.remark(f"left out {counted(int(is_foreign.sum()), 'row')} in units other than demand's: {labels}.")
-            table = table.take(np.flatnonzero(~is_foreign))
-            return drop_foreign_rows(table)
+        is_demand = [bool(units_in(text)) or words.is_named(text, words.DEMAND) for text in texts]
+        foreign = [
+            code
+            for code, text in enumerate(texts)
+            if not is_demand[code] and (is_foreign_unit(text) or words.is_named(text, words.UNRELATED))
+        ]
+        if foreign and any(is_demand):
+            is_foreign, labels = np.isin(codes, foreign), listing([repr(texts[code]) for code in foreign])
+            table.remark(f"left out {counted(int(is_foreign.sum()), 'row')} of other measures than demand: {labels}.")
+            return drop_foreign_rows(table.take(np.flatnonzero(~is_foreign)))
     return table
 
 
+def _has_few_labels(column: Cells) -> bool:
+    return column_kind(column) is Kind.TEXT and len(column.text.unique()) <= _MOST_LABELS
+
+
 def _units_by_label(column: Cells) -> list[Unit | None] | None:
-    """For each distinct text its unit, if every one names some unit and at least one a unit of demand."""
-    if column_kind(column) is not Kind.TEXT or len(column.text.unique()) > _MOST_LABELS:
+    """For each distinct text its unit, if every one that is filled names a unit."""
+    if not _has_few_labels(column):
         return None
     texts = column.distinct()[0]
     found = [only_unit(units_in(text)) for text in texts]
-    is_clear = all(unit or not text or is_foreign_unit(text) for unit, text in zip(found, texts, strict=True))
-    return found if is_clear and any(found) else None
+    return found if all(unit or not text for unit, text in zip(found, texts, strict=True)) else None
 
 
 def units_of_columns(values: list[Cells]) -> frozenset[Unit]:

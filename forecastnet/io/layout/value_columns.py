@@ -16,6 +16,7 @@ from forecastnet.io.parsing.words import is_named, says, words_of
 from forecastnet.notes import listing
 
 _COUNTED_ROWS = 5000
+_CONSTANT_ROWS = 12
 _LONGEST_YEAR = 366
 
 
@@ -31,6 +32,7 @@ def find_values(columns: list[Cells], table: Table, ids: list[Cells]) -> list[Ce
         raise NoTableError(f"{table.place} has no column of demand among {names}. Name one with --value-col.")
     if (is_long := are_several(ids)) and len(candidates) > 1:
         candidates = [column for column in candidates if not _is_fixed_by(ids, column)] or candidates
+    candidates = _without_constants(candidates)
     if len(candidates) == 1 and says(candidates[0].name, words.SUPPLY) and not says(candidates[0].name, words.DEMAND):
         # Generation must not win only because the demand goes by a name such as "Billed to customers".
         candidates += [column for column in numeric if column not in candidates and _may_be_sold(column)]
@@ -86,6 +88,19 @@ def _may_be_demand(numeric: list[Cells]) -> list[Cells]:
 def _may_be_sold(column: Cells) -> bool:
     is_plain = not says(column.name, words.UNRELATED | words.RATIO) and not _is_foreign(column)
     return is_plain and says(column.name, words.CIRCUMSTANCES) and len(words_of(column.name)) > 1
+
+
+def _without_constants(candidates: list[Cells]) -> list[Cells]:
+    """A whole number in every row is a code if the columns that vary are of another size, or have decimals."""
+    constant = [
+        column
+        for column in candidates
+        if len(set(column.sample())) == 1 and len(column) >= _CONSTANT_ROWS and len(column.text.unique()) == 1
+        if re.fullmatch(r"[1-9]\d*", column[0]) and not says(column.name, words.DEMAND_NAME)
+    ]
+    cells = [cell for column in candidates if column not in constant for cell in column.sample()] if constant else []
+    digits = {len(cell) for cell in cells if cell.isdigit()}
+    return [column for column in candidates if column not in constant or not cells or len(column[0]) in digits]
 
 
 def _is_fixed_by(ids: list[Cells], column: Cells) -> bool:

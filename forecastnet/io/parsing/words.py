@@ -88,7 +88,7 @@ QUALIFIERS = word_set("""
 # Measures that are never demand, unless the name says demand and gives its unit too.
 UNRELATED = TEMPERATURE | word_set("""
     price prices precio preço prix preis prijs prezzo pris hinta cena rrp lmp cost costs coste costo custo coût kosten
-    revenue importe montant betrag eur usd gbp humidity rain rainfall precipitation pressure speed cloud dew hdd cdd
+    tax fee fees vat standing charges revenue importe montant betrag eur usd gbp humidity rain rainfall precipitation pressure speed cloud dew hdd cdd
     tmin tmax gdp latitude longitude lat lon flag status quality percent pct share anteil porcentaje factor
     multiplier duration frequency reactive reactiva reativa réactive blindarbeit blindleistung 率 価格 价格 價格
 """)
@@ -118,7 +118,7 @@ EXPORT = SUPPLY | word_set("exported received feed returned excedente excedentes
 METER = word_set(
     "meter meters serial zähler zählernummer compteur contador contatore medidor mätare måler mittari licznik"
 )
-READING = word_set("reading readings read reads counter stand lectura leitura lettura relevé odczyt")
+READING = word_set("reading readings read reads counter index stand lukema lectura leitura lettura relevé odczyt")
 REGISTER = word_set("""
     cumulative cumulated accumulated cum register odometer totalizer totaliser running lifetime ytd zählerstand
     kumuliert meterstand tellerstand mätarställning målerstand mittarilukema acumulado acumulada cumulé cumul

@@ -19,9 +19,10 @@ _STEPS_PER_FALL = 30  # a register falls only when it rolls over, is replaced or
 _STEPS_IF_NAMED = 2  # "Cumulative kWh"
 _STEPS_OF_A_YEAR = 11  # "Meter reading": monthly demand falls at some time of the year
 _STEPS_IF_HINTED = 28  # "Meter", or "Reading"
-_STEPS_IF_UNEVEN = 6  # to ask, given such a hint or uneven dates
+_STEPS_TO_DOUBT = 6  # to ask, given such a hint
 _STEPS_OF_MONTHS, _STEPS_ALONE = 18, 48  # to ask, given nothing else
 _SMOOTH = 0.04  # a trend's steps differ from one to the next by less than this share; a meter's follow the load
+_WEEK_DAYS, _MONTH_DAYS = 7, 30
 _MONTH_SECONDS = 20 * DAY_SECONDS
 
 
@@ -46,14 +47,12 @@ def is_register(readings: Readings) -> bool:
 
     is_rough = np.median(np.abs(np.diff(steps))) > _SMOOTH * np.median(np.abs(steps))
     is_monthly = np.median(gaps) >= _MONTH_SECONDS
-    is_uneven = np.median(gaps) > DAY_SECONDS and np.mean(np.abs(gaps - np.median(gaps)) > 3 * DAY_SECONDS) > 0.2
-    if is_named:
-        needed = _STEPS_IF_NAMED
-    elif is_hinted or (is_uneven and not is_demand):
-        needed = _STEPS_IF_UNEVEN
+    if is_named or (not is_demand and _are_occasional(gaps)):
+        needed, is_suspect = _STEPS_IF_NAMED, True
+    elif is_hinted:
+        needed, is_suspect = _STEPS_TO_DOUBT, True
     else:
-        needed = _STEPS_OF_MONTHS if is_monthly else _STEPS_ALONE
-    is_suspect = is_named or is_hinted or is_rough
+        needed, is_suspect = _STEPS_OF_MONTHS if is_monthly else _STEPS_ALONE, bool(is_rough)
     if len(steps) < needed or not (is_suspect or (len(steps) >= _STEPS_ALONE and not is_demand)):
         return False
     sign = (
@@ -64,6 +63,12 @@ def is_register(readings: Readings) -> bool:
         raise OptionNeeded(f"{sign}. Give --cumulative if it is one, or else --no-cumulative.", cumulative=True)
     note(f"{sign}. It was read as demand; --cumulative takes its differences instead.")
     return False
+
+
+def _are_occasional(gaps: np.ndarray) -> bool:
+    """Whether the dates are mostly neither days nor months apart, so that they could not be demand's anyway."""
+    days = gaps / DAY_SECONDS
+    return bool(np.mean((days >= _WEEK_DAYS) & (np.abs(days - _MONTH_DAYS) > _WEEK_DAYS)) > 0.5)
 
 
 def _rises(rows: pd.DataFrame, is_named: bool) -> bool:

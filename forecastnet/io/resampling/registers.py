@@ -20,6 +20,7 @@ from forecastnet.notes import counted, note
 _DAILY_READS = 3  # days; where readings are usually further apart, days would show nothing of their own
 _MONTHLY_READS = 20
 _DAYS_FOR_MONTHS = 92  # a shorter record has too few whole months
+_MOST_FALLS = 0.25  # of the steps; demand falls in about half
 _YEAR_TO_DATE_FALLS = 0.9  # the share of Januaries in which such a total starts again
 
 
@@ -42,9 +43,14 @@ def register_to_demand(readings: Readings, options: ReadOptions) -> tuple[Readin
     if not is_subdaily and (months := _from_year_to_date(rows)) is not None:
         note(f"{place}: the values are totals for the year to date; each month is what its total added.")
         return replace(readings, rows=months), options
+    steps = rows["y"].groupby(series_codes(rows)).diff()
+    if not steps.notna().any() or (steps < 0).sum() > max(_MOST_FALLS * steps.count(), 1):
+        raise ForecastnetError(
+            f"{place}: the values do not rise from reading to reading, as a running total does. Leave out --cumulative."
+        )
     spans = use_between(without_misreads(rows, place), place)
     if not spans["y"].notna().any():
-        raise ForecastnetError(f"{place}: no reading follows a lower one, so it is no running total. Check the file.")
+        raise ForecastnetError(f"{place}: no two readings in a row are of one meter. Give more readings.")
     note(
         f"{place}: the values are a meter's running total. Demand is the difference from each reading to the next, "
         "counted from the time of the earlier; --no-cumulative keeps the values as they are."
@@ -107,9 +113,10 @@ def _calendar_frequency(spans: pd.DataFrame, wanted: str | None) -> Frequency:
 
 
 def _intervals(spans: pd.DataFrame, place: str) -> pd.DataFrame:
-    """Intervals of the meter's own length if that divides the hour, and else hours."""
-    usual = int((spans["stop"] - spans["begin"]).mode().iloc[0])
-    step = usual if HOUR_SECONDS % usual == 0 else HOUR_SECONDS
+    """Intervals of the meter's own length if it keeps to one that divides the hour, and else hours."""
+    lengths = spans["stop"] - spans["begin"]
+    usual = int(lengths.median())
+    step = usual if HOUR_SECONDS % usual == 0 and (lengths == usual).mean() > 0.5 else HOUR_SECONDS
     _note_spreading(spans, step, place)
     first = spans["begin"].min()
     first -= (first + int(np.nan_to_num(spans["offset"].iloc[0]))) % step

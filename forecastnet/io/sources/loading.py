@@ -151,8 +151,13 @@ def _read_parquet(data: bytes, place: str) -> pa.Table:
         check_shape(file.metadata.num_rows, file.metadata.num_columns, place)
         groups = map(file.metadata.row_group, range(file.num_row_groups))
         check_bytes(sum(group.total_byte_size for group in groups), place, unpacked=True)
-        return file.read()
-    except (pa.ArrowException, OSError) as error:
+        table = file.read()
+        table.validate(full=True)
+        table.slice(0, 0).to_pandas()  # which reads pandas' own notes in the file
+        return table
+    except ForecastnetError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
         raise ForecastnetError(f"{place} is a damaged Parquet file ({error}). Export it again.") from error
 
 
