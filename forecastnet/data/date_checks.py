@@ -1,6 +1,7 @@
 """The checks on a table's dates, which files, frames and folders share. Rows are sorted by series and date."""
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ _MAX_STRAY_ROWS = 2
 _YEAR_DAYS = 365.25
 _FIRST_DAY, _END_DAY = (np.datetime64(f"{year}-01-01").astype(int) for year in (FIRST_YEAR, LAST_YEAR + 1))
 
-Names = pd.Index | Sequence[str]
+Names: TypeAlias = pd.Index | Sequence[str]
 
 
 def check_years(days: np.ndarray) -> None:

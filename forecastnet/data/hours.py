@@ -29,7 +29,7 @@ def hour_periods(
     excused = could_be_clock_change(series[repeated], periods[repeated]) & (not clocks.real)
     if not excused.all():
         row = repeated[excused.argmin()]
-        hour = Frequency.HOURLY.label(clocks.local_hours(series[row], periods[row]))
+        hour = Frequency.HOURLY.label(int(clocks.local_hours(series[row], periods[row])))
         raise repeat_error(ids[series[row]], hour, Frequency.HOURLY)
     if len(repeated):
         hours = listing([Frequency.HOURLY.label(hour) for hour in np.unique(periods[repeated])])

@@ -48,7 +48,7 @@ def times_vary(dates: pd.Series) -> bool:
 def is_finer_than_days(steps: np.ndarray) -> bool:
     """Given the seconds between consecutive rows of each series, and 0 between series."""
     within_day = (steps > 0) & (steps < (DAY_HOURS - 1) * HOUR_SECONDS)
-    return 2 * np.count_nonzero(within_day) > np.count_nonzero(steps)
+    return bool(2 * np.count_nonzero(within_day) > np.count_nonzero(steps))
 
 
 def refuse_utc_evenings(second_of_day: np.ndarray, in_utc: np.ndarray) -> None:

@@ -84,7 +84,7 @@ def up_to(panel: Panel, until: Date | None) -> Panel:
         raise ForecastnetError(f"until: the history begins in {first}, after {until}. Give a later date.")
 
     def follows(given: Ragged | None) -> bool:
-        return given is not None and given.count(np.arange(len(cut)), cut.end, cut.end + panel.frequency.season).any()
+        return given is not None and any(given.count(np.arange(len(cut)), cut.end, cut.end + panel.frequency.season))
 
     return replace(
         cut.following(panel.outlooks),

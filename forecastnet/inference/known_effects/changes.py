@@ -10,7 +10,7 @@ _BREAK_SPREAD = 1.0  # in log demand: so wide that one value after the break dec
 _EVIDENCE_TO_ADD = 4.0  # a break scales demand unless the periods since plainly show a flat amount
 
 
-def _in_force(stretch: Stretch, slot: int) -> np.ndarray:
+def _in_force(stretch: Stretch, slot: int | np.integer) -> np.ndarray:
     changes = stretch.panel.changes
     assert changes is not None
     start, stop = (ends[stretch.series, slot, None] for ends in (changes.start, changes.stop))

@@ -1,21 +1,19 @@
-"""From drivers to effects: set up the regression, and say how sure its sizes are."""
+"""From drivers to effects: set up the regression, and read its sizes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import torch
 
 from forecastnet.inference.known_effects.background import Background
-from forecastnet.inference.known_effects.degree_days import normal
 from forecastnet.inference.known_effects.regression import Problem, solve
-from forecastnet.inference.known_effects.stretch import Driver, Effect, Kind, Stretch, mean_where, sums_by
+from forecastnet.inference.known_effects.stretch import Driver, Effect, Kind, Stretch, mean_where
 
 NEAR_ZERO = 0.01  # of the mean size
 
 _RARE = 0.04  # zeros up to this share are faults of the meter; more are demand
 _CLOSED = 0.8  # this share of zeros on one side of a break is a closure
 _MAX_EXPONENT = 7.0
-_BREAK_DOUBT = 0.1  # of its size: a break's first period may be a part, and it may not scale all seasons alike
 _TINY = 1e-300
 
 
@@ -51,11 +49,9 @@ def estimate(stretch: Stretch, demand: np.ndarray, drivers: list[Driver], backgr
     frequency, fitted = stretch.panel.frequency, stretch.fitted
     present = ~np.isnan(demand)
     low = present & (np.abs(demand) < NEAR_ZERO * mean_where(np.abs(demand[:, fitted]), present[:, fitted]))
-    closed = np.zeros_like(low)
-    for step in (driver.scaling[:, : stretch.past] > 0 for driver in drivers if driver.kind is Kind.BREAK):
-        for side in (step, ~step & step.any(1, keepdims=True)):
-            closed |= low & side & (mean_where(low[:, fitted], (side & present)[:, fitted]) >= _CLOSED)
-    values, present, faulty = demand[:, fitted], present[:, fitted], (low & ~closed)[:, fitted]
+    drivers, closed, unopened = _closures(stretch, drivers, present, low)
+    present &= ~unopened
+    values, present, faulty = demand[:, fitted], present[:, fitted], (low & ~closed & present)[:, fitted]
     running = present & ~low[:, fitted]
     level = mean_where(np.abs(values), running & (running[:, ::-1].cumsum(1)[:, ::-1] <= frequency.year))
     linear = (running & (values < 0)).any(1, keepdims=True) | (mean_where(faulty, present) > _RARE)
@@ -92,43 +88,25 @@ def estimate(stretch: Stretch, demand: np.ndarray, drivers: list[Driver], backgr
         level,
         linear,
         observed,
-        closed,
+        closed | unopened,
     )
 
 
-def relative_doubt(stretch: Stretch, estimates: Estimates) -> np.ndarray:
-    """[batch, horizon] the standard deviation that the estimates add to a forecast, as a share of it."""
-    news = np.stack(
-        [_news(stretch, estimates.values(index), estimates.observed) for index in range(len(estimates.drivers))], axis=1
-    )
-    variance = ((estimates.covariance @ news) * news).sum(1)
-    weather, given = np.zeros(stretch.periods.shape), np.ones(stretch.periods.shape, dtype=bool)
-    seen = np.zeros_like(given)
-    for index, driver in enumerate(estimates.drivers):
-        size = estimates.size[:, index, None]
+def _closures(
+    stretch: Stretch, drivers: list[Driver], present: np.ndarray, low: np.ndarray
+) -> tuple[list[Driver], np.ndarray, np.ndarray]:
+    """Zeros during a break, and zeros before one. The second is an opening, which has no size to estimate."""
+    closed, unopened, kept = np.zeros_like(low), np.zeros_like(low), []
+
+    def zeros_in(side: np.ndarray) -> np.ndarray:
+        return low & side & (mean_where(low[:, stretch.fitted], (side & present)[:, stretch.fitted]) >= _CLOSED)
+
+    for driver in drivers:
         if driver.kind is Kind.BREAK:
-            variance += (_BREAK_DOUBT * size.clip(-1, 1) * news[:, index]) ** 2
-        elif driver.kind is Kind.DEGREE_DAYS and driver.known is not None:
-            moved = size * estimates.values(index)
-            # A column that is given ahead leaves no doubt there.
-            weather, seen = weather + moved, seen | driver.known
-            given &= driver.known | ~moved.any(1, keepdims=True)
-    if not given.all():
-        # The model saw a history without weather, so its own range has none in it.
-        variance += (normal(stretch, weather**2, seen) * ~given)[:, stretch.past :]
-    return np.sqrt(np.maximum(variance, 0))
-
-
-def _news(stretch: Stretch, values: np.ndarray, observed: np.ndarray) -> np.ndarray:
-    """[batch, horizon] how far a driver departs from its cycle and its recent level.
-
-    An error in its size matters only that far: the model learns the rest back as season and level.
-    """
-    traits, fitted = stretch.panel.frequency.traits, stretch.fitted
-    sums, counts = (
-        sums_by(stretch.place[:, fitted], part, traits.season) for part in (values[:, fitted] * observed, observed)
-    )
-    departure = values - np.take_along_axis(sums / np.maximum(counts, 1), stretch.place, axis=1)
-    recency = observed * 0.5 ** ((observed[:, ::-1].cumsum(1)[:, ::-1] - 1) / traits.level_half_life)
-    recent = (departure[:, fitted] * recency).sum(1, keepdims=True) / np.maximum(recency.sum(1, keepdims=True), 1)
-    return departure[:, stretch.past :] - recent
+            during = driver.scaling[:, : stretch.past] > 0
+            before = zeros_in(~during & during.any(1, keepdims=True))
+            closed, unopened = closed | zeros_in(during), unopened | before
+            step = driver.scaling * ~before.any(1, keepdims=True)
+            driver = replace(driver, scaling=step, adding=step)
+        kept.append(driver)
+    return kept, closed, unopened

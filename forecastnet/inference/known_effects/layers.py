@@ -13,7 +13,8 @@ from forecastnet.inference.known_effects.background import background
 from forecastnet.inference.known_effects.changes import break_drivers, sized_changes
 from forecastnet.inference.known_effects.day_lengths import day_length_effect
 from forecastnet.inference.known_effects.degree_days import degree_day_drivers, uses_degree_days
-from forecastnet.inference.known_effects.estimation import Estimates, estimate, relative_doubt
+from forecastnet.inference.known_effects.doubt import relative_doubt
+from forecastnet.inference.known_effects.estimation import Estimates, estimate
 from forecastnet.inference.known_effects.events import event_drivers, has_events
 from forecastnet.inference.known_effects.regressors import regressor_drivers
 from forecastnet.inference.known_effects.stretch import Effect, Stretch, mean_where
@@ -31,11 +32,15 @@ class Layers:
     hidden: np.ndarray  # [batch, past] bool: periods of a closure
 
     def cleaned(self, context: int, min_history: int) -> np.ndarray:
-        """[batch, past] NaN in gaps. A closure is a gap too or, if that would leave too little, the mean demand."""
+        """[batch, past] NaN in gaps, and in closures too unless that would leave the model too little."""
         demand = self.stretch.before(self.stretch.panel.target)
-        opened = np.where(self.hidden, np.nan, peeled(demand, self.effects))
+        cleaned = peeled(demand, self.effects)
+        opened = np.where(self.hidden, np.nan, cleaned)
         short = np.count_nonzero(~np.isnan(opened[:, -context:]), axis=1) < min_history
-        return np.where(short[:, None] & self.hidden & ~np.isnan(demand), mean_where(opened, ~np.isnan(opened)), opened)
+        # What an effect shut off is then taken to have been the mean; the zeros before an opening stay.
+        shut = np.prod([effect.factor[:, : self.stretch.past] for effect in self.effects], axis=0) < _SHUT
+        filled = np.where(shut & self.hidden & ~np.isnan(demand), mean_where(opened, ~np.isnan(opened)), cleaned)
+        return np.where(short[:, None], filled, opened)
 
     def doubt(self) -> tuple[np.ndarray, np.ndarray]:
         """Two of [batch, horizon]: a standard deviation as a share of the forecast, or else as an amount."""

@@ -151,7 +151,7 @@ def _note_break(panel: Panel, series: int, estimates: Estimates, row: int, index
     subject = f"The break of {panel.label(series, start)}{f' ({name})' if name else ''} in '{panel.ids[series]}'"
     if not driver.scaling[row].any():
         span = counted(panel.frequency.traits.effect_span, panel.frequency.unit)
-        note(f"{subject} is left out: the last {span} of the history have no values on both sides of it.")
+        note(f"{subject} has no size: the last {span} of the history do not show demand on both sides of it.")
         return
     size, margin = _size_and_margin(estimates, row, index)
     level = estimates.level[row, 0]
