@@ -1,7 +1,6 @@
 """The origins of a backtest."""
 
 import numbers
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,9 +23,6 @@ class Schedule:
     origins: np.ndarray  # the first period forecast from each
     steps: np.ndarray  # how many periods are forecast from each
     by_calendar: bool = False  # each forecast ends with a calendar period, even on a day of 23 or 25 hours
-
-    def __iter__(self) -> Iterator[np.ndarray]:  # TEMPORARY
-        return iter((self.origins, self.steps))
 
     def periods(self, panel: Panel, series: np.ndarray, which: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The panel's own period at the origins `which`, on the clock of each of `series`, and the steps from it."""

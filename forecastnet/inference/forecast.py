@@ -162,6 +162,5 @@ def predict_panel(
     components: bool,
     question: Question = STEPS,
 ) -> pd.DataFrame:
-    question = Question(total=question) if isinstance(question, bool) else question  # TEMPORARY
     question.check(panel.frequency, components)
     return Forecast.of(checkpoint, panel, h, levels, components, question).rows(components)

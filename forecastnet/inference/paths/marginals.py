@@ -1,7 +1,6 @@
 """Each step's own distribution, and the map that gives it to a set of paths."""
 
 from dataclasses import replace
-from statistics import NormalDist
 
 import numpy as np
 
@@ -11,14 +10,15 @@ from forecastnet.inference.calibration import Calibration
 _LEVELS = np.array([50.0, 80.0, 90.0, 95.0, 99.0])  # at whose bounds the paths match the forecast exactly
 _PROBABILITIES = 0.5 + np.concatenate([-_LEVELS[::-1], [0], _LEVELS]) / 200
 _SPREAD_LEVEL = 80.0
-_TINY = 1e-6
+_SPREAD_DEVIATIONS = 1.2816  # from the middle of a normal distribution to the end of that range
+_MIN_GAP = 1e-6  # between quantiles of the latent values
 
 
 def standard_deviations(arrays: ForecastArrays, calibration: Calibration) -> np.ndarray:
     """[side, window, step] those of the normal distributions that share the lower and the upper 80% bound."""
     score = calibration.multiplier(_SPREAD_LEVEL, arrays.windows.horizon)
     distances = np.stack([arrays.distance(side, score) for side in (arrays.below, arrays.above)])
-    return distances / NormalDist().inv_cdf(0.5 + _SPREAD_LEVEL / 200)
+    return distances / _SPREAD_DEVIATIONS
 
 
 def of_windows(arrays: ForecastArrays, chosen: np.ndarray) -> ForecastArrays:
@@ -53,7 +53,7 @@ def to_demand(latent: np.ndarray, quantiles: np.ndarray, floor: np.ndarray) -> n
     knots = ordered[..., rank] + (position - rank).astype(latent.dtype) * (ordered[..., rank + 1] - ordered[..., rank])
     width = quantiles[..., -1:] - quantiles[..., :1]
     rises = np.divide(np.diff(quantiles), width, out=np.zeros_like(quantiles[..., 1:]), where=width > 0)
-    slopes = (rises / np.maximum(np.diff(knots), _TINY)).astype(latent.dtype)
+    slopes = (rises / np.maximum(np.diff(knots), _MIN_GAP)).astype(latent.dtype)
     bends = np.diff(slopes)
     share = slopes[..., :1] * (latent - knots[..., :1])  # of `width`
     for inner in range(bends.shape[-1]):

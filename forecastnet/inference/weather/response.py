@@ -30,12 +30,12 @@ class _Settings(NamedTuple):
     local_mean: int  # months or days over which the trend counts as flat
     harmonics: int  # of the year
     weekdays: int
-    redundancy: float  # months or days whose errors count as one
+    shrinkage: float  # weight of the prior; errors of neighbouring days are alike, so each says less
 
 
 SETTINGS = {
-    Frequency.MONTHLY: _Settings(180, 24, (1,), 2.0, 13, 6, 0, 1.0),
-    Frequency.DAILY: _Settings(1461, 56, (1, 4), 1.2, 91, 4, 7, 3.0),
+    Frequency.MONTHLY: _Settings(180, 24, (1,), 2.0, 13, 6, 0, 0.5),
+    Frequency.DAILY: _Settings(1461, 56, (1, 3, 14), 1.2, 91, 4, 7, 3.0),
     Frequency.HOURLY: _Settings(35_064, 1344, (1, 12, 72), 1.2, 91, 4, 7, 3.0),
 }
 
@@ -103,7 +103,7 @@ def fit_response(panel: Panel, series: int, first: int, stop: int) -> Response |
     centre, reach = np.arange(len(days)), settings.local_mean // 2
     grid -= _means_between(grid, np.maximum(centre - reach, 0), np.minimum(centre + reach + 1, len(days)))
     prior = np.repeat([_EFFECT_PRIOR, _CALENDAR_PRIOR], [len(degrees), len(calendar)])
-    coefficients = _robust_ridge(grid[:, 1:], grid[:, 0], prior, settings.redundancy)
+    coefficients = _robust_ridge(grid[:, 1:], grid[:, 0], prior, settings.shrinkage)
     return Response(panel, series, coefficients[:, : len(degrees)])
 
 
@@ -159,14 +159,14 @@ def _means_between(values: np.ndarray, first: np.ndarray, stop: np.ndarray) -> n
     return np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
 
 
-def _robust_ridge(design: np.ndarray, target: np.ndarray, prior: np.ndarray, redundancy: float) -> np.ndarray:
+def _robust_ridge(design: np.ndarray, target: np.ndarray, prior: np.ndarray, shrinkage: float) -> np.ndarray:
     """[row, term] from [row, term, time] and [row, time]. Holidays and bad readings lose weight each round."""
     known = ~np.isnan(target)
     design, target = np.nan_to_num(design), np.nan_to_num(target)
     residuals = target
     for _ in range(_ROUNDS):
         noise = np.maximum(np.abs(residuals).sum(1, keepdims=True) / known.sum(1, keepdims=True).clip(1), _MIN_NOISE)
-        precision = known / (1 + (residuals / (_OUTLIER_SIZE * noise)) ** 2) / (redundancy * noise**2)
+        precision = known / (1 + (residuals / (_OUTLIER_SIZE * noise)) ** 2) / (shrinkage * noise**2)
         weighted = design * precision[:, None]
         coefficients = np.linalg.solve(weighted @ design.mT + np.diag(prior**-2), weighted @ target[..., None])
         residuals = target - (coefficients.mT @ design)[:, 0]
