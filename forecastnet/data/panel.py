@@ -231,9 +231,3 @@ class Panel:
     def _clocks(self) -> Clocks:
         nowhere = np.broadcast_to(0, len(self))
         return self.clocks or Clocks((None,), nowhere, nowhere)
-
-
-def places(ids: pd.Index, frequency: Frequency, series: np.ndarray, periods: np.ndarray) -> str:
-    """`Panel.places` for periods on a plain clock."""
-    named = [f"'{ids[one]}' {frequency.label(period)}" for one, period in zip(series[:5], periods[:5], strict=True)]
-    return listing(named, total=len(series))
