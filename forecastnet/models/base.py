@@ -21,17 +21,23 @@ QUANTILES = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)  # that the pretrained net
 QUANTILE_KNOTS = (0.5, 1.0, 1.667)  # the upper three as log-odds, over those of 0.9
 
 _seeding = threading.RLock()  # torch's default generator is shared by all threads
+_precision_lock = threading.Lock()  # and so is its default dtype
+_callers_dtypes: list[torch.dtype] = []  # one per open `usual_precision`, in any thread; the first is the caller's own
 
 
 @contextmanager
 def usual_precision() -> Iterator[None]:
     """Models mix float32 and float64 on purpose, so a caller's other default must not reach them."""
-    callers = torch.get_default_dtype()
-    torch.set_default_dtype(torch.float32)
+    with _precision_lock:
+        _callers_dtypes.append(torch.get_default_dtype())
+        torch.set_default_dtype(torch.float32)
     try:
         yield
     finally:
-        torch.set_default_dtype(callers)
+        with _precision_lock:
+            callers = _callers_dtypes.pop()
+            if not _callers_dtypes:
+                torch.set_default_dtype(callers)
 
 
 @contextmanager

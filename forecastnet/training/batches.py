@@ -12,11 +12,12 @@ from torch.utils.data import Dataset, DistributedSampler
 from forecastnet.data.windows import Windows, WindowSet
 from forecastnet.errors import ForecastnetError
 from forecastnet.models.base import Examples, Model, usual_precision
+from forecastnet.models.training_noise import NOISE_SEEDS
 from forecastnet.progress import track
 
 Material = Sequence[WindowSet] | Examples  # windows, or the examples already made of them
 Draw = Callable[[int], Material]  # what a round is trained on, from its number alone
-Rows = Tensor | slice
+Rows = tuple[Tensor | slice, Tensor]  # of a batch: the examples, and a seed for the noise of each
 
 
 class NoExamplesError(ForecastnetError):
@@ -52,7 +53,8 @@ class TrainingExamples(Dataset[Examples]):
         return count_examples(self.examples)
 
     def __getitem__(self, rows: Rows) -> Examples:
-        return {key: values[rows] for key, values in self.examples.items()}
+        chosen, seeds = rows
+        return {key: values[chosen] for key, values in self.examples.items()} | {NOISE_SEEDS: seeds}
 
     def turn_to(self, round_number: int) -> None:
         if self.draw is not None and round_number != self.round:
@@ -95,12 +97,15 @@ class ShuffledBatches(DistributedSampler[Rows]):
     def _round(self, number: int) -> Sequence[Rows]:
         self.examples.turn_to(number)
         count = len(self.examples)
-        if self.batch_size is None or self.batch_size >= count:
-            return [slice(None)] * len(self)
-        size = max(self.batch_size, self.num_replicas)
+        whole = self.batch_size is None or self.batch_size >= count
+        size = count if whole else max(self.batch_size or count, self.num_replicas)
         random, needed = np.random.default_rng([self.seed, number]), size * len(self)
+        seeds = torch.from_numpy(random.spawn(1)[0].integers(2**62, size=needed)).view(-1, size)
+        if whole:
+            return [(slice(None), of_batch) for of_batch in seeds]
         order = np.concatenate([random.permutation(count) for _ in range(math.ceil(needed / count))])[:needed]
-        return torch.from_numpy(order).view(-1, size)[:, self.rank :: self.num_replicas].unbind()
+        own = slice(self.rank, None, self.num_replicas)
+        return list(zip(torch.from_numpy(order).view(-1, size)[:, own], seeds[:, own], strict=True))
 
 
 class EveryBatch(DistributedSampler[int]):

@@ -20,6 +20,7 @@ from forecastnet.inference.trained import Checkpoint
 from forecastnet.models.base import Model
 from forecastnet.models.registry import build_model, model_type
 from forecastnet.notes import counted, muted_notes
+from forecastnet.paths import input_path
 from forecastnet.training.hardware import Hardware
 from forecastnet.training.provenance import describe_run
 from forecastnet.training.recalibration import first_calibration
@@ -61,7 +62,7 @@ def train(
     known: dict[str, Any] = {"exclude": exclude, "changes": changes, "regressors": regressors}
     panel = up_to(to_panel(history, country, holidays, frequency=usual_frequency(model), **known), until)
     hardware = Hardware(accelerator, devices, strategy)
-    folder = None if resume is None else Path(resume)
+    folder = None if resume is None else input_path(resume)
     return Forecaster(train_panel(panel, model or str(panel.frequency), options, seed, hardware, folder))
 
 

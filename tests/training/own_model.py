@@ -1,4 +1,4 @@
-"""A model from outside the package, with dropout in its loss."""
+"""A model from outside the package, with noise and dropout in its loss."""
 
 from functools import partial
 
@@ -6,6 +6,7 @@ import torch
 
 from forecastnet.data.frequency import Frequency
 from forecastnet.models.base import Model, Prediction, TrainingConfig, seeded
+from forecastnet.models.training_noise import training_noise
 from forecastnet.nn import MLP
 
 
@@ -29,4 +30,5 @@ class Dropping(Model):
         return {"inputs": (windows.past_target / level - 1).float(), "target": (future_target / level - 1).float()}
 
     def residuals(self, examples):
-        return self.network(examples["inputs"]) - examples["target"]
+        noise = 0.01 * training_noise(examples, 12) if self.training else 0
+        return self.network(examples["inputs"] + noise) - examples["target"]

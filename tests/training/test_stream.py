@@ -6,6 +6,7 @@ from lightning.pytorch.callbacks import LambdaCallback
 
 from forecastnet.inference.inputs import to_panel
 from forecastnet.inference.selection import window_set
+from forecastnet.models.training_noise import training_noise
 from forecastnet.training import DemandDataModule, ForecastModule
 from forecastnet.training.fitting import run_trainer
 from tests.simulated import months
@@ -37,6 +38,17 @@ def test_each_round_is_drawn_once_and_each_example_served_once_a_pass():
     assert torch.equal(first[0].sort().values, first[1].sort().values)
     assert not torch.equal(first[0], first[1])
     assert not torch.isin(second, first).any()
+
+
+def test_each_serving_has_fresh_normal_noise_whatever_the_batch_size():
+    module, examples = ForecastModule(Dropping(1)), {"inputs": torch.zeros(600, 12)}
+    small, large = (
+        torch.cat([training_noise(batch, 50) for batch in data.train_dataloader()])
+        for data in (DemandDataModule(lambda _: examples, module, batch_size=size, passes=2) for size in (20, 300))
+    )
+    assert torch.equal(small, large)
+    assert len(small.unique(dim=0)) > 1190
+    assert torch.allclose(small.T.cov(), torch.eye(50), atol=0.15)
 
 
 def test_a_resumed_run_draws_the_same_windows_and_noise_whatever_the_callers_random_state(tmp_path):
