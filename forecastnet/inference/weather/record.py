@@ -13,7 +13,7 @@ from forecastnet.inference.paths.marginals import standard_deviations
 from forecastnet.inference.trained import Checkpoint
 from forecastnet.inference.weather.climate import Climate
 from forecastnet.inference.weather.response import fit_response, fitted_span, has_record, weather_span
-from forecastnet.inference.weather.years import MAX_WEATHER_SHARE, latest_level, unknown_weather
+from forecastnet.inference.weather.years import MAX_WEATHER_SHARE, counted_years, latest_level, unknown_weather
 from forecastnet.notes import listing, note
 
 
@@ -23,16 +23,19 @@ def with_recorded_climate(checkpoint: Checkpoint, arrays: ForecastArrays) -> For
     if panel.weather is None:
         return arrays
     deviations = standard_deviations(arrays, checkpoint.calibration)  # [side, window, step]
-    shift, stretch, unused = np.zeros_like(arrays.point), np.ones_like(deviations), []
+    shift, stretch, years = np.zeros_like(arrays.point), np.ones_like(deviations), np.zeros(len(windows), int)
     for window, (series, origin) in enumerate(zip(windows.series.tolist(), windows.origin.tolist(), strict=True)):
         span = fitted_span(panel, series, origin)
         response = fit_response(panel, series, *span) if has_record(panel, series, origin) else None
         if response is None:
-            unused.append(series)
             continue
         ahead = origin + np.arange(windows.horizon)
         own = _moments(Climate.of(response, *span), ahead)
-        recorded = _moments(Climate.of(response, *weather_span(panel, series, origin, True), True), ahead)
+        climate = Climate.of(response, *weather_span(panel, series, origin, record=True), record=True)
+        recorded, years[window] = (
+            _moments(climate, ahead),
+            round(np.isfinite(climate.effect).sum() / panel.frequency.year),
+        )
         unknown = unknown_weather(panel, series, origin, windows.horizon, checkpoint.model.uses_temperature)
         size = latest_level(panel, series, origin) * unknown
         shift[window] = np.nan_to_num(size * (recorded[0] - own[0]))
@@ -40,10 +43,12 @@ def with_recorded_climate(checkpoint: Checkpoint, arrays: ForecastArrays) -> For
             before, after = (moments[1:] * (size / deviations[:, window]) ** 2 for moments in (own, recorded))
             rest = np.maximum(1 - before, 1 - MAX_WEATHER_SHARE)
             stretch[:, window] = np.nan_to_num(np.sqrt((rest + after) / (rest + before)), nan=1.0, posinf=1.0)
-    if unused:
+    if years.any():
+        note(f"Normal weather and its spread are those of the record's {counted_years(years[years > 0])}.")
+    if len(unused := np.unique(windows.series[years == 0])):
         note(
-            f"The weather record is not used for {listing(panel.ids[np.unique(unused)])}: it must hold a year or more, "
-            "and the history must be long enough to show what the weather does."
+            f"The weather record is not used for {listing(panel.ids[unused])}: it must hold a year or more, and the "
+            "history needs enough temperatures on its own dates to show what the weather does."
         )
     point = np.maximum(arrays.point + shift, arrays.floor)
     components = dict(arrays.components)

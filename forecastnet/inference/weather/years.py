@@ -61,7 +61,7 @@ def weather_years(response: Response, origin: int, horizon: int, given: bool) ->
     whole = known[high] - known[low] >= _MIN_KNOWN * frequency.year
     if whole.sum() < _FEWEST_YEARS:
         return None
-    position = starts[whole, None] - first + np.arange(-margin, min(horizon, frequency.traits.per_day * 366) + margin)
+    position = starts[whole, None] - first + np.arange(-margin, min(horizon, _longest_year(frequency)) + margin)
     inside = (position >= 0) & (position < len(departure))
     departures = np.nan_to_num(departure.take(position, mode="clip") * inside).astype(np.float32)
     unknown = unknown_weather(panel, series, origin, horizon, given)
@@ -96,9 +96,8 @@ def note_weather_years(panel: Panel, series: np.ndarray, counts: np.ndarray) -> 
     has_weather = sum((source.length[series] for source in sources), np.zeros(len(series))) > 0
     remedy = "Give a longer record of temperature with --weather."
     if (used := counts[counts > 0]).size:
-        years = ("" if used.min() == used.max() else f"{used.min()} to ") + counted(used.max(), "weather year")
         shifts = f", each shifted by up to {SHIFT_DAYS} days either way" if _margin(panel.frequency) else ""
-        note(f"The sample paths replay {years}{shifts}.")
+        note(f"The sample paths replay {counted_years(used)}{shifts}.")
         if used.min() < _YEARS_FOR_ONE_IN_TEN:
             note(
                 f"{counted(used.min(), 'weather year')} are too few for a one-in-ten (90/10) figure, which takes "
@@ -106,11 +105,21 @@ def note_weather_years(panel: Panel, series: np.ndarray, counts: np.ndarray) -> 
             )
     if (short := has_weather & (counts == 0)).any():
         note(
-            f"No weather years are replayed for {listing(panel.ids[np.unique(series[short])])}: fewer than "
-            f"{_FEWEST_YEARS} whole years of weather are too few, as they are for a one-in-ten (90/10) figure. {remedy}"
+            f"No weather years are replayed for {listing(panel.ids[np.unique(series[short])])}: too few are on "
+            f"record. It takes {_FEWEST_YEARS} whole years, and {_YEARS_FOR_ONE_IN_TEN} for a one-in-ten (90/10) "
+            f"figure. {remedy}"
         )
+
+
+def counted_years(counts: np.ndarray) -> str:
+    """'6 weather years' or '3 to 10 weather years'."""
+    return (f"{counts.min()} to " if np.ptp(counts) else "") + counted(counts.max(), "weather year")
 
 
 def _margin(frequency: Frequency) -> int:
     """The periods in the longest shift; months are not shifted."""
     return SHIFT_DAYS * (DAY_SECONDS // frequency.traits.seconds)
+
+
+def _longest_year(frequency: Frequency) -> int:
+    return frequency.year + frequency.traits.per_day
