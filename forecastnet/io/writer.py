@@ -1,12 +1,14 @@
-"""Tables to CSV, Parquet, xlsx and JSON, with dates as days and numbers in full."""
+"""Tables to CSV, Parquet, xlsx and JSON, with numbers in full.
+
+Days and months are written as dates, and hours as ISO 8601 with their offset from UTC, if they have a zone.
+"""
 
 import csv
-import io
 import json
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 import pandas as pd
 import pyarrow as pa
@@ -15,34 +17,53 @@ import pyarrow.compute as pc
 from forecastnet.atomic import atomic_path, check_writable
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.parsing.labels import defuse
+from forecastnet.io.xlsx_writer import write_xlsx
 
+if TYPE_CHECKING:
+    from xlsxwriter import Workbook
+
+_ENDINGS = (".csv", ".parquet", ".xlsx", ".json")
 _BATCH_ROWS = 200_000
-_SHEET_ROWS = 1_048_575  # Excel's limit, less the header
+SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 
 
 def check_destination(path: str | os.PathLike[str]) -> None:
     """Refuse an unknown ending or a missing folder, so that callers can do so before any long work."""
-    if Path(path).suffix.lower() not in _WRITERS:
-        raise ForecastnetError(f"Cannot write {path}: its ending names no format. End it in {', '.join(_WRITERS)}.")
+    if Path(path).suffix.lower() not in _ENDINGS:
+        raise ForecastnetError(f"Cannot write {path}: its ending names no format. End it in {', '.join(_ENDINGS)}.")
     check_writable(path)
 
 
-def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write the format that the ending names. An earlier file stays whole until the new one is complete."""
+def write_table(
+    frame: pd.DataFrame, path: str | os.PathLike[str], add_sheets: "Callable[[Workbook], None] | None" = None
+) -> None:
+    """Write the format that the ending names. An earlier file stays whole until the new one is complete.
+
+    Args:
+        frame: the rows; a named index becomes columns.
+        path: ends in .csv, .parquet, .xlsx or .json.
+        add_sheets: for a workbook, adds sheets after that of the rows.
+    """
     check_destination(path)
     ending = Path(path).suffix.lower()
-    if ending == ".xlsx" and len(frame) > _SHEET_ROWS:
+    if ending == ".xlsx" and len(frame) > SHEET_ROWS:
         raise ForecastnetError(
-            f"Cannot write {path}: a sheet holds {_SHEET_ROWS:,} rows and the table has {len(frame):,}. "
+            f"Cannot write {path}: a sheet holds {SHEET_ROWS:,} rows and the table has {len(frame):,}. "
             "Write .csv or .parquet."
         )
     with atomic_path(path) as scratch:
-        _WRITERS[ending](frame, scratch)
+        if ending == ".xlsx":
+            write_xlsx(_with_plain_dates(_to_arrow(frame)), scratch, add_sheets)
+        else:
+            _WRITERS[ending](frame, scratch)
 
 
 def write_csv(frame: pd.DataFrame, stream: TextIO) -> None:
     """Write CSV to an open text stream, such as standard output."""
-    table = _with_plain_dates(_to_arrow(frame))
+    _write_csv(_with_plain_dates(_to_arrow(frame)), stream)
+
+
+def _write_csv(table: pa.Table, stream: TextIO) -> None:
     csv.writer(stream, lineterminator="\n").writerow(map(defuse, table.column_names))
     for batch in table.to_batches(_BATCH_ROWS):
         fields = [_as_text(column, _csv_field).fill_null("") for column in batch.columns]
@@ -54,20 +75,27 @@ def _to_arrow(frame: pd.DataFrame) -> pa.Table:
     frame = frame.reset_index() if any(frame.index.names) else frame
     columns = []
     for _, values in frame.items():
-        if isinstance(values.dtype, pd.DatetimeTZDtype):
-            values = values.dt.tz_localize(None)
-        elif isinstance(values.dtype, pd.CategoricalDtype):
+        if isinstance(values.dtype, pd.CategoricalDtype):
             values = pd.Series(values.to_numpy())
         try:
             columns.append(pa.array(values.astype(str) if isinstance(values.dtype, pd.PeriodDtype) else values))
         except pa.ArrowException:  # a mix of types, such as years with "all" below them
-            columns.append(pa.array(values.astype(str)))
+            columns.append(pa.array(values.astype(str).mask(values.isna())))
     return pa.table(columns, names=[str(name) for name in frame.columns])
 
 
 def _with_plain_dates(table: pa.Table) -> pa.Table:
-    columns = [column.cast(pa.date32()) if pa.types.is_timestamp(column.type) else column for column in table.columns]
+    """Stamps as dates where all are midnights, zoned ones as text, and the others to the second."""
+    columns = [_plain(column) if pa.types.is_timestamp(column.type) else column for column in table.columns]
     return pa.table(columns, names=table.column_names)
+
+
+def _plain(stamps: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    encoded = stamps.combine_chunks().dictionary_encode()  # series share their stamps, so there are few
+    distinct = pd.DatetimeIndex(encoded.dictionary.to_pandas())
+    if distinct.tz is not None:
+        return pa.array([stamp.isoformat() for stamp in distinct], pa.string()).take(encoded.indices)
+    return stamps.cast(pa.date32() if distinct.is_normalized else pa.timestamp("s"), safe=False)
 
 
 def _is_text(column: pa.Array | pa.ChunkedArray) -> bool:
@@ -75,16 +103,20 @@ def _is_text(column: pa.Array | pa.ChunkedArray) -> bool:
 
 
 def _finite(column: pa.Array) -> pa.Array:
-    """Neither JSON nor a sheet has infinity."""
+    """JSON has no infinity."""
     return pc.if_else(pc.is_finite(column), column, None) if pa.types.is_floating(column.type) else column
 
 
 def _as_text(column: pa.Array, escape: Callable[[str], str]) -> pa.Array:
-    """Numbers in the fewest digits that read back exactly; text and dates through `escape`, once for each value."""
-    if not (_is_text(column) or pa.types.is_date(column.type)):
+    """Numbers in the fewest digits that read back exactly; text and dates through `escape`, once for each value.
+
+    A plain time follows its date after a space, the one form that Excel takes for a time.
+    """
+    if not (_is_text(column) or pa.types.is_temporal(column.type)):
         return column.cast(pa.string())
     encoded = column.dictionary_encode()
-    return pa.array([escape(str(value)) for value in encoded.dictionary.to_pylist()], pa.string()).take(encoded.indices)
+    texts = [escape(str(value)) for value in encoded.dictionary.to_pylist()]
+    return pa.array(texts, pa.string()).take(encoded.indices)
 
 
 def _csv_field(text: str) -> str:
@@ -98,8 +130,12 @@ def _join_rows(rows: pa.Array, separator: str) -> str:
 
 
 def _write_csv_file(frame: pd.DataFrame, path: Path) -> None:
-    with path.open("w", encoding="utf-8", newline="") as stream:
-        write_csv(frame, stream)
+    table = _with_plain_dates(_to_arrow(frame))
+    texts = [pa.array(table.column_names, pa.string()), *filter(_is_text, table.columns)]
+    # Excel reads UTF-8 only after a byte order mark. Some programs trip over one, so plain ASCII goes without.
+    is_ascii = all(pc.all(pc.string_is_ascii(column), min_count=0).as_py() for column in texts)
+    with path.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", newline="") as stream:
+        _write_csv(table, stream)
 
 
 def _write_parquet(frame: pd.DataFrame, path: Path) -> None:
@@ -129,32 +165,4 @@ def _write_json(frame: pd.DataFrame, path: Path) -> None:
         stream.write("\n]\n")
 
 
-class _FullFloat(float):
-    """XlsxWriter formats numbers to 16 digits, one short of what a float needs to come back unchanged."""
-
-    def __format__(self, _: str) -> str:
-        return repr(float(self)).upper()
-
-
-def _write_xlsx(frame: pd.DataFrame, path: Path) -> None:
-    import xlsxwriter
-
-    table = _with_plain_dates(_to_arrow(frame))
-    packed = io.BytesIO()  # so that a full disk shows as a plain OSError below
-    with xlsxwriter.Workbook(packed, {"in_memory": True}) as book:
-        sheet, day_format = book.add_worksheet(), book.add_format({"num_format": "yyyy-mm-dd"})
-        sheet.freeze_panes(1, 0)
-        for position, (name, column) in enumerate(zip(table.column_names, table.columns, strict=True)):
-            sheet.set_column(position, position, max(12, len(name) + 2))
-            sheet.write_string(0, position, name)
-            for row, value in enumerate(_finite(column).to_pylist(), 1):
-                if isinstance(value, float):
-                    sheet.write_number(row, position, _FullFloat(value))
-                elif isinstance(value, str):
-                    sheet.write_string(row, position, value)  # never a formula or a link
-                elif value is not None:
-                    sheet.write(row, position, value, day_format if pa.types.is_date(column.type) else None)
-    path.write_bytes(packed.getvalue())
-
-
-_WRITERS = {".csv": _write_csv_file, ".parquet": _write_parquet, ".xlsx": _write_xlsx, ".json": _write_json}
+_WRITERS = {".csv": _write_csv_file, ".parquet": _write_parquet, ".json": _write_json}

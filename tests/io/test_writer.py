@@ -63,8 +63,9 @@ def test_any_frame_can_be_written(tmp_path):
     for ending in ENDINGS:
         write_table(frame, tmp_path / f"out.{ending}")
         write_table(frame[:0], tmp_path / f"empty.{ending}")
+    midnight = "2020-01-31T00:00:00+09:00"
     assert json.loads((tmp_path / "out.json").read_text()) == [
-        {"model": "a", "year": "2020", "cutoff": "2020-01-31", "mape": 0.1, "ok": True, "nothing": None},
+        {"model": "a", "year": "2020", "cutoff": midnight, "mape": 0.1, "ok": True, "nothing": None},
         {"model": "b", "year": "all", "cutoff": None, "mape": None, "ok": False, "nothing": None},
     ]
     assert json.loads((tmp_path / "empty.json").read_text()) == []
