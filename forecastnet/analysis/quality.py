@@ -1,4 +1,4 @@
-"""Gaps and outliers in one series."""
+"""Gaps and bad readings in one series."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,13 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecastnet.data.calendars import Calendars, build_calendars
-from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 
-# Weather gives days heavier tails than months, so a day has to stray further.
-_OUTLIER_DEVIATIONS = {Frequency.MONTHLY: 5.0, Frequency.DAILY: 6.0}
-_OUTLIER_SHARE = {Frequency.MONTHLY: 0.08, Frequency.DAILY: 0.15}  # of the expected value
 _FEWEST_SEASONS = 3
+_NEARBY = np.array([-4, -3, -2, -1, 1, 2, 3, 4])  # the periods, and the seasons, that say what to expect
+_MOST_LEVEL_VALUES = 24  # on each side; a week of hours is thinned to every seventh, which visits each hour of the day
+_LOW_QUANTILE = 0.1
+_NEAR_ZERO = 0.1  # of the median
+_FLOOR_SHARE = 0.01  # of a low value, to which a zero is raised for its logarithm
+_NORMAL_90TH_PERCENTILE = 1.28
+_USUAL_REPEATS = 0.1  # the share of values that equal the one before, above which a long run is no surprise
 
 
 @dataclass(frozen=True)
@@ -23,11 +26,15 @@ class Inspection:
     values: np.ndarray  # NaN in gaps
     expected: np.ndarray  # from the neighbours and the season, without the value itself; NaN if unknown
     outlier: np.ndarray  # bool
+    stuck: np.ndarray  # bool: in a long run of one value
 
     def gaps(self) -> np.ndarray:
         """[gap, 2] the first and last period of each run of missing values."""
-        edges = np.flatnonzero(np.diff(np.isnan(self.values), prepend=False, append=False)).reshape(-1, 2)
-        return self.periods[edges - np.array([0, 1])]
+        return self._runs(np.isnan(self.values))
+
+    def stuck_runs(self) -> np.ndarray:
+        """[run, 2] the same for the runs of one value."""
+        return self._runs(self.stuck)
 
     def filled(self) -> np.ndarray:
         """The values, with gaps bridged by what was expected there, or else by a straight line."""
@@ -35,13 +42,18 @@ class Inspection:
         known = ~np.isnan(values)
         return np.interp(self.periods, self.periods[known], values[known]) if known.any() else values
 
+    def _runs(self, marked: np.ndarray) -> np.ndarray:
+        edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
+        return self.periods[edges - np.array([0, 1])]
 
-def daily_calendars(panel: Panel, series: np.ndarray, days_ahead: int = 0) -> Calendars | None:
-    """The holidays over the panel's span; None for months, and for days without a calendar."""
-    if panel.frequency is not Frequency.DAILY or not (any(panel.countries) or panel.holidays):
+
+def daily_calendars(panel: Panel, series: np.ndarray, periods_ahead: int = 0) -> Calendars | None:
+    """The holidays over the panel's span; None for months, and for a panel without a calendar."""
+    if panel.frequency.traits.many_days or not (any(panel.countries) or panel.holidays):
         return None
     first, stop = panel.span()
-    return build_calendars(panel, series, first, stop + days_ahead)
+    days = panel.local_days(np.asarray(series)[:, None], np.array([first, stop + periods_ahead]))
+    return build_calendars(panel, series, int(days.min()), int(days.max()))
 
 
 def holiday_names(calendars: Calendars | None, series: int | np.ndarray, days: np.ndarray) -> np.ndarray:
@@ -52,38 +64,56 @@ def holiday_names(calendars: Calendars | None, series: int | np.ndarray, days: n
     return np.array(calendars.names, dtype=object)[codes]
 
 
+def suits_logarithms(values: np.ndarray) -> bool:
+    """Seasons and noise grow with the load, so logarithms suit it, unless it is often near zero or below."""
+    low, typical = np.nanquantile(values, [_LOW_QUANTILE, 0.5])
+    return bool(low > _NEAR_ZERO * typical > 0)
+
+
+def robust_deviation(errors: np.ndarray) -> float:
+    """The standard deviation of a normal distribution with the same 80% range."""
+    sizes = np.abs(errors[~np.isnan(errors)])
+    return float(np.quantile(sizes, 0.8)) / _NORMAL_90TH_PERCENTILE if len(sizes) else np.inf
+
+
 def inspect_series(panel: Panel, series: int, calendars: Calendars | None = None) -> Inspection:
     """An outlier is far from what was expected, both for this series' noise and in percent; a holiday never is."""
-    target, frequency = panel.target, panel.frequency
+    target, traits = panel.target, panel.frequency.traits
     values = target.flat[target.offset[series] :][: target.length[series]]
     periods = target.start[series] + np.arange(len(values))
-    ordinary = np.where(holiday_names(calendars, series, periods) == "", values, np.nan)
+    stuck = _stuck(values, traits.stuck_length)
+    ordinary = np.where(holiday_names(calendars, series, panel.local_days(series, periods)) == "", values, np.nan)
     known = ordinary[~np.isnan(ordinary)]
-    if len(known) < _FEWEST_SEASONS * frequency.season:
-        return Inspection(periods, values, np.full(len(values), np.nan), np.zeros(len(values), dtype=bool))
-    # Seasons and noise grow with the load, so logarithms suit it, unless it is often near zero or below.
-    low, typical = np.quantile(known, [0.1, 0.5])
-    logarithmic = low > 0.1 * typical > 0
-    scaled = np.log(np.maximum(ordinary, 0.01 * low)) if logarithmic else ordinary
-    expected = _expected(scaled, frequency.season)
-    distance = np.abs(scaled - expected)
-    measured = distance[~np.isnan(distance)]
-    deviation = np.quantile(measured, 0.8) / 1.28 if len(measured) else np.inf  # a normal's, from its 80% range
+    if len(known) < _FEWEST_SEASONS * traits.season:
+        return Inspection(periods, values, np.full(len(values), np.nan), np.zeros(len(values), dtype=bool), stuck)
+    logarithmic = suits_logarithms(known)
+    floor = _FLOOR_SHARE * np.quantile(known, _LOW_QUANTILE)
+    scaled = np.log(np.maximum(ordinary, floor)) if logarithmic else ordinary
+    expected = _expected(scaled, traits.season)
+    unusual = np.abs(scaled - expected) > traits.outlier_deviations * robust_deviation(scaled - expected)
     expected = np.exp(expected) if logarithmic else expected
-    least = _OUTLIER_SHARE[frequency] * np.maximum(np.abs(expected), 0 if logarithmic else np.abs(known).mean())
-    outlier = (distance > _OUTLIER_DEVIATIONS[frequency] * deviation) & (np.abs(values - expected) > least)
-    return Inspection(periods, values, expected, outlier)
+    least = traits.outlier_share * np.maximum(np.abs(expected), 0 if logarithmic else np.abs(known).mean())
+    return Inspection(periods, values, expected, unusual & (np.abs(values - expected) > least), stuck)
+
+
+def _stuck(values: np.ndarray, shortest: int) -> np.ndarray:
+    """Long runs of one value other than zero, unless the series is so flat or so rounded that repeats are usual."""
+    repeats = np.r_[False, values[1:] == values[:-1]] & (values != 0)
+    run = np.cumsum(~repeats)
+    long = np.bincount(run)[run] >= shortest
+    usual = long.sum() > len(values) / 2 or repeats[~long].sum() > _USUAL_REPEATS * (~long).sum()
+    return long & (not usual)
 
 
 def _expected(values: np.ndarray, season: int) -> np.ndarray:
     """Medians throughout, so that one wild value moves nothing around it."""
-    nearby = np.array([-4, -3, -2, -1, 1, 2, 3, 4])
-    level = _median_at(values, range(-season, season + 1))
-    seasonal = _median_at(values - level, season * nearby)
-    return seasonal + _median_at(values - seasonal, nearby)
+    stride = -(-season // _MOST_LEVEL_VALUES)
+    level = median_at(values, range(-season, season + 1, stride))
+    seasonal = median_at(values - level, season * _NEARBY)
+    return seasonal + median_at(values - seasonal, _NEARBY)
 
 
-def _median_at(values: np.ndarray, offsets: Iterable[int]) -> np.ndarray:
+def median_at(values: np.ndarray, offsets: Iterable[int]) -> np.ndarray:
     """At each time, the median of the known values that lie `offsets` away."""
     time = np.arange(len(values))
     padded = np.append(values, np.nan)  # positions -1 and len(values) both read this NaN

@@ -1,9 +1,7 @@
 """The power spectrum of a fluctuation, and its peaks."""
 
 import numpy as np
-from scipy.ndimage import median_filter
 
-from forecastnet.analysis.trends import WHOLE_YEAR
 from forecastnet.data.frequency import Frequency
 
 _MOST_PEAKS = 6
@@ -21,7 +19,8 @@ def power_spectrum(fluctuation: np.ndarray, frequency: Frequency) -> tuple[np.nd
     """
     known = np.flatnonzero(~np.isnan(fluctuation))
     span = fluctuation[known[0] : known[-1] + 1] if len(known) else fluctuation[:0]
-    cycle = WHOLE_YEAR[frequency] if len(span) >= WHOLE_YEAR[frequency] else frequency.season
+    year = frequency.traits.whole_cycle
+    cycle = year if len(span) >= year else frequency.season
     span = span[len(span) % cycle :]
     if not len(span):
         return np.empty(0), np.empty(0)
@@ -33,6 +32,8 @@ def power_spectrum(fluctuation: np.ndarray, frequency: Frequency) -> tuple[np.nd
 
 def strongest_peaks(period: np.ndarray, power: np.ndarray, frequency: Frequency) -> np.ndarray:
     """Positions of the peaks that stand clear of the frequencies around them, strongest first."""
+    from scipy.ndimage import median_filter
+
     if not len(power):
         return np.empty(0, dtype=int)
     padded = np.pad(power, 1)
@@ -40,6 +41,7 @@ def strongest_peaks(period: np.ndarray, power: np.ndarray, frequency: Frequency)
     clear = (power >= np.maximum(_OVER_BACKGROUND * background, _LEAST_POWER)) | (power >= _PLAIN_POWER)
     peaks = np.flatnonzero(clear & (power > padded[:-2]) & (power >= padded[2:]))
     # With a winter and a summer peak, most of the year's power lies at half a year. That vouches for the rest.
-    if WHOLE_YEAR[frequency] / 2 in period[peaks]:
-        peaks = np.union1d(peaks, np.flatnonzero((period == WHOLE_YEAR[frequency]) & (power >= _LEAST_POWER)))
+    year = frequency.traits.whole_cycle
+    if year / 2 in period[peaks]:
+        peaks = np.union1d(peaks, np.flatnonzero((period == year) & (power >= _LEAST_POWER)))
     return peaks[np.argsort(-power[peaks], kind="stable")][:_MOST_PEAKS]

@@ -1,47 +1,60 @@
-"""What a history holds: its gaps and outliers, its trend, and the cycles around that."""
+"""What a history holds: growth, shapes, weather, breaks and bad readings, then the papers' trend and cycles."""
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from forecastnet.analysis import shapes
+from forecastnet.analysis.calendar_series import CalendarSeries
+from forecastnet.analysis.drivers import weather_and_breaks
 from forecastnet.analysis.quality import Inspection, daily_calendars, inspect_series
+from forecastnet.analysis.shapes import Columns
 from forecastnet.analysis.spectrum import power_spectrum, strongest_peaks
 from forecastnet.analysis.trends import Comparison, compare_smoothers
+from forecastnet.data.calendars import Calendars
 from forecastnet.data.panel import Panel
 from forecastnet.inference.inputs import Exclude, History, Holidays, to_panel
 from forecastnet.notes import collect_notes, listing, note
 from forecastnet.progress import track
 
 _CELLS_PER_BATCH = 200_000  # each of some forty trends is this large
+_FEWEST_CELLS = 3  # that a second difference needs
 _ROUNDING = 1e-12  # a fluctuation this small beside the values is none
-
-Columns = dict[str, Any]
+_DATES = ("first", "last", "ds")  # columns that hold periods until the tables are joined
+_ROWS_PRINTED = 20
 
 
 @dataclass(frozen=True, repr=False)
 class Analysis:
-    """Tables that each begin with `unique_id`."""
+    """Tables that each begin with `unique_id`. One that does not apply, such as `weekdays` for months, is empty."""
 
-    summary: pd.DataFrame  # a row per series: span, counts, the recommended smoother, the strongest periods
+    summary: pd.DataFrame  # a row per series: span, counts, the recommended smoother, the strongest periods, growth
+    growth: pd.DataFrame  # year, values, mean, percent
+    season: pd.DataFrame  # month, percent
+    weekdays: pd.DataFrame  # weekday, percent
+    hours: pd.DataFrame  # hour, percent
+    holidays: pd.DataFrame  # holiday, days, percent
+    weather: pd.DataFrame  # response, threshold, per-degree
+    breaks: pd.DataFrame  # ds, percent
     gaps: pd.DataFrame  # first, last, length
     outliers: pd.DataFrame  # ds, y, expected
+    stuck: pd.DataFrame  # first, last, length, y
     smoothers: pd.DataFrame  # smoother, window, r2, smoothness, recommended
     trend: pd.DataFrame  # ds, y, trend, fluctuation
-    spectrum: pd.DataFrame  # period (months or days), power (percent)
+    spectrum: pd.DataFrame  # period (months, days or hours), power (percent)
     peaks: pd.DataFrame  # the spectrum's peaks, strongest first
     notes: list[str]
 
     def __repr__(self) -> str:
-        return self.summary.to_string(index=False, max_rows=20)
+        return self.summary.to_string(index=False, max_rows=_ROWS_PRINTED)
 
 
 def analyze(
     history: History, *, country: str | None = None, holidays: Holidays | None = None, exclude: Exclude | None = None
 ) -> Analysis:
-    """Describe each series: span, gaps and outliers, the smoothers' fit, and the fluctuation's spectrum.
+    """Describe each series: growth, season, weekdays, holidays, weather, breaks, bad readings, trend and cycles.
 
     Args:
         history: the table, or anything that `read` accepts.
@@ -56,7 +69,8 @@ def analyze(
 
 def analyze_panel(panel: Panel) -> Analysis:
     every = np.flatnonzero(panel.target.length > 0)
-    width = max(int(panel.target.length.max()), 3)
+    longest = max(int(panel.target.length.max()), _FEWEST_CELLS)
+    width = min(longest, panel.frequency.traits.smoothed_span or longest)
     batches = np.array_split(every, min(-(-len(every) * width // _CELLS_PER_BATCH), len(every)))
     parts: dict[str, list[Columns]] = defaultdict(list)
     with collect_notes() as notes:
@@ -67,26 +81,56 @@ def analyze_panel(panel: Panel) -> Analysis:
             found = [inspect_series(panel, series, calendars) for series in batch]
             values, filled = np.full((2, len(batch), width), np.nan)
             for row, inspection in enumerate(found):
-                values[row, : len(inspection.values)] = inspection.values
-                filled[row, : len(inspection.values)] = inspection.filled()
+                length = min(len(inspection.values), width)
+                values[row, :length], filled[row, :length] = inspection.values[-width:], inspection.filled()[-width:]
             comparison = compare_smoothers(values, filled, panel.frequency)
             for row, series in enumerate(batch):
-                for name, columns in _describe(panel, series, found[row], comparison, row).items():
-                    parts[name].append(columns)
-        tables = {name: _joined(panel.ids[every], columns) for name, columns in parts.items()}
-        summary = tables["summary"]
-        short = summary["smoother"] == ""
-        summary["window"] = summary["window"].astype("Int64").mask(short)
+                summary: Columns = {}
+                for share in (
+                    _readings(found[row]),
+                    _cycles(panel, found[row], comparison, row),
+                    _behaviour(panel, series, found[row], calendars),
+                ):
+                    summary |= {name: [value] for name, value in share.pop("summary").items()}
+                    for name, columns in share.items():
+                        parts[name].append(columns)
+                parts["summary"].append(summary)
+        tables = {name: _joined(panel, every, columns) for name, columns in parts.items()}
+        table = tables["summary"]
+        short = table["smoother"] == ""
+        table["window"] = table["window"].astype("Int64").mask(short)
         if short.any():
-            note(f"Too short for a trend or a spectrum: {listing(summary['unique_id'][short].tolist())}.")
+            note(f"Too short for a trend or a spectrum: {listing(table['unique_id'][short].tolist())}.")
     return Analysis(**tables, notes=notes)
 
 
-def _describe(panel: Panel, series: int, found: Inspection, comparison: Comparison, row: int) -> dict[str, Columns]:
-    """One series' share of each table."""
-    values, outlier, gaps = found.values, found.outlier, found.gaps() - found.periods[0]
-    dates = panel.dates(np.full(len(values), series), found.periods)
-    trend = comparison.trend[row, : len(values)]
+def _readings(found: Inspection) -> dict[str, Columns]:
+    """One series' share of some tables, as with the next two."""
+    values, outlier = found.values, found.outlier
+
+    def runs(ends: np.ndarray) -> Columns:
+        return {"first": ends[:, 0], "last": ends[:, 1], "length": ends[:, 1] - ends[:, 0] + 1}
+
+    stuck = runs(found.stuck_runs())
+    return {
+        "summary": {
+            "first": found.periods[0],
+            "last": found.periods[-1],
+            "values": (~np.isnan(values)).sum(),
+            "missing": np.isnan(values).sum(),
+            "outliers": outlier.sum(),
+            "zeros": (values == 0).sum(),
+            "negative": (values < 0).sum(),
+        },
+        "gaps": runs(found.gaps()),
+        "outliers": {"ds": found.periods[outlier], "y": values[outlier], "expected": found.expected[outlier]},
+        "stuck": stuck | {"y": values[stuck["first"] - found.periods[0]]},
+    }
+
+
+def _cycles(panel: Panel, found: Inspection, comparison: Comparison, row: int) -> dict[str, Columns]:
+    trend = comparison.trend[row, : len(found.values)]
+    values, periods = found.values[-len(trend) :], found.periods[-len(trend) :]
     fluctuation = values - trend
     fluctuation[np.abs(fluctuation) < _ROUNDING * np.abs(values)] = 0
     period, power = power_spectrum(fluctuation, panel.frequency)
@@ -94,24 +138,14 @@ def _describe(panel: Panel, series: int, found: Inspection, comparison: Comparis
     kinds, windows = map(np.array, zip(*comparison.smoothers, strict=True))
     r2, smoothness, best = comparison.r2[row], comparison.smoothness[row], comparison.recommended[row]
     tried = np.flatnonzero(~np.isnan(smoothness))
-    summary = {
-        "first": dates[0],
-        "last": dates[-1],
-        "values": (~np.isnan(values)).sum(),
-        "missing": np.isnan(values).sum(),
-        "outliers": outlier.sum(),
-        "zeros": (values == 0).sum(),
-        "negative": (values < 0).sum(),
-        "smoother": kinds[best] if best >= 0 else "",
-        "window": windows[best],
-        "r2": r2[best],
-        "smoothness": smoothness[best],
-        "periods": " ".join(f"{round(length, 2 if length < 10 else 1):g}" for length in period[peaks]),
-    }
     return {
-        "summary": {name: [value] for name, value in summary.items()},
-        "gaps": {"first": dates[gaps[:, 0]], "last": dates[gaps[:, 1]], "length": gaps[:, 1] - gaps[:, 0] + 1},
-        "outliers": {"ds": dates[outlier], "y": values[outlier], "expected": found.expected[outlier]},
+        "summary": {
+            "smoother": kinds[best] if best >= 0 else "",
+            "window": windows[best],
+            "r2": r2[best],
+            "smoothness": smoothness[best],
+            "periods": " ".join(f"{round(length, 2 if length < 10 else 1):g}" for length in period[peaks]),
+        },
         "smoothers": {
             "smoother": kinds[tried],
             "window": windows[tried],
@@ -119,13 +153,35 @@ def _describe(panel: Panel, series: int, found: Inspection, comparison: Comparis
             "smoothness": smoothness[tried],
             "recommended": tried == best,
         },
-        "trend": {"ds": dates, "y": values, "trend": trend, "fluctuation": fluctuation},
+        "trend": {"ds": periods, "y": values, "trend": trend, "fluctuation": fluctuation},
         "spectrum": {"period": period, "power": power},
         "peaks": {"period": period[peaks], "power": power[peaks]},
     }
 
 
-def _joined(ids: pd.Index, parts: list[Columns]) -> pd.DataFrame:
-    lengths = [len(next(iter(part.values()))) for part in parts]
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return pd.DataFrame({"unique_id": ids.repeat(lengths), **columns})
+def _behaviour(panel: Panel, series: int, found: Inspection, calendars: Calendars | None) -> dict[str, Columns]:
+    own = CalendarSeries.of(panel, series, found, calendars)
+    weather, breaks = weather_and_breaks(own)
+    begins = panel.first_periods(series, own.frequency.first_days(breaks["period"]))
+    return {
+        "summary": {
+            "growth-percent": shapes.recent_growth(own),
+            "five-year-percent": shapes.recent_growth(own, shapes.RECENT_YEARS),
+            "breaks": len(begins),
+            "stuck": found.stuck.sum(),
+        },
+        "growth": shapes.growth_by_year(own),
+        "season": shapes.season(own),
+        "weekdays": shapes.weekdays(own),
+        "hours": shapes.hours_of_day(panel, series, found),
+        "holidays": shapes.holidays(own),
+        "weather": weather,
+        "breaks": {"ds": begins, "percent": breaks["percent"]},
+    }
+
+
+def _joined(panel: Panel, series: np.ndarray, parts: list[Columns]) -> pd.DataFrame:
+    owner = series.repeat([len(next(iter(part.values()))) for part in parts])
+    columns: Columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    columns |= {name: panel.stamps(owner, columns[name]) for name in _DATES if name in columns}
+    return pd.DataFrame({"unique_id": panel.ids[owner], **columns})

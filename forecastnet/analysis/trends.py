@@ -12,11 +12,9 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.nn.smoothing import Average, moving_average, smoothing_spline
 
 SPLINE = "spline"
-# Daily windows are whole weeks, so that the weekdays cancel.
-WINDOWS = {Frequency.MONTHLY: (3, 6, 12, 13, 14, 15, 18, 24, 36), Frequency.DAILY: (7, 14, 28, 91, 182, 364)}
-WHOLE_YEAR = {Frequency.MONTHLY: 12, Frequency.DAILY: 364}
 _ROUGHNESS_ALLOWED = 1.1  # times that of the plain average over a year
 _WORTHWHILE = 0.8  # times its squared distance from the spline
+_ROUNDING = 1e-12  # of the values
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,7 @@ class Comparison:
 def compare_smoothers(values: np.ndarray, filled: np.ndarray, frequency: Frequency) -> Comparison:
     """Both arrays are [series, time], padded with NaN on the right; `filled` has no gaps.
 
-    The plain average over a year cancels the seasons exactly, so it is the one to beat. Another is
+    The plain average over a year, or a week of hours, cancels the cycle exactly, so it is the one to beat. Another is
     recommended only if it is about as smooth and clearly closer to the spline, the trend seen with
     hindsight. R² would not do as the judge: an average can raise it by following the seasons. The spline
     itself is never recommended, since it reads later values, which a forecast does not have.
@@ -42,7 +40,7 @@ def compare_smoothers(values: np.ndarray, filled: np.ndarray, frequency: Frequen
     r2 = np.where(fits, np.stack([r_squared(values, trend) for trend in trends], 1), np.nan)
     roughness = np.where(fits, np.stack([smoothness(trend) for trend in trends], 1), np.nan)
 
-    plain = (kinds == "constant") & (windows <= WHOLE_YEAR[frequency]) & fits
+    plain = (kinds == "constant") & (windows <= frequency.traits.whole_cycle) & fits
     recommended = np.where(plain.any(1), (plain * windows).argmax(1), -1)
     chosen = np.full_like(values, np.nan)
     for row in np.flatnonzero(recommended >= 0):
@@ -62,7 +60,7 @@ def r_squared(values: np.ndarray, trend: np.ndarray) -> np.ndarray:
     """The share of the variance that the trend accounts for, where both exist; NaN for a constant series."""
     values = np.where(np.isnan(trend), np.nan, values)
     variance = _mean((values - _mean(values)[..., None]) ** 2)
-    varies = variance > 1e-24 * _mean(values**2)
+    varies = variance > _ROUNDING**2 * _mean(values**2)
     return 1 - _mean((values - trend) ** 2) / np.where(varies, variance, np.nan)
 
 
@@ -73,10 +71,10 @@ def smoothness(trend: np.ndarray) -> np.ndarray:
 
 def _trends(filled: torch.Tensor, frequency: Frequency) -> Iterator[tuple[tuple[str, int], np.ndarray]]:
     for kind in get_args(Average):
-        for window in WINDOWS[frequency]:
+        for window in frequency.traits.smoother_windows:
             yield (kind, window), moving_average(filled, window, kind).numpy()
     # This much smoothing halves a cycle of two years, much as the average over one does.
-    year = WHOLE_YEAR[frequency]
+    year = frequency.traits.whole_cycle
     yield (SPLINE, year), smoothing_spline(filled, (year / math.pi) ** 4).numpy()
 
 

@@ -3,50 +3,58 @@
 import gc
 import io
 import os
-import re
 import sys
-from typing import Annotated, Any
+from collections.abc import Callable
+from typing import Annotated
 
 import typer
-from typer.core import TyperCommand
 
-from forecastnet.cli import analyze, backtest, convert, finetune, forecast, info, train, tune
-from forecastnet.cli.output import say
+from forecastnet.cli import (
+    analyze,
+    backtest,
+    convert,
+    finetune,
+    forecast,
+    info,
+    normalize,
+    score,
+    simulate,
+    train,
+    tune,
+)
+from forecastnet.cli.help import Command, Program
+from forecastnet.cli.option_groups import with_option_groups
+from forecastnet.cli.terminal import say
 from forecastnet.errors import ForecastnetError
 from forecastnet.notes import collect_notes
 from forecastnet.progress import show_progress
 from forecastnet.version import __version__
 
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Forecast": (forecast.forecast, simulate.simulate),
+    "Check a forecast": (score.score, backtest.backtest),
+    "Understand a history": (analyze.analyze, normalize.normalize, convert.convert),
+    "Make your own model": (finetune.finetune, train.train, tune.tune, info.info),
+}
 
-class _Command(TyperCommand):
-    """Plain usage lines: Typer's own show braces and Python types."""
-
-    def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        return [piece.replace("{", "").replace("}", "") for piece in super().collect_usage_pieces(ctx)]
-
-    def get_help(self, ctx: Any) -> str:
-        return re.sub(r"<(list\[str\]|str)>", lambda found: " " * len(found[0]), super().get_help(ctx))
-
-
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
-    forecast.forecast,
-    finetune.finetune,
-    backtest.backtest,
-    train.train,
-    tune.tune,
-    analyze.analyze,
-    convert.convert,
-    info.info,
-):
-    app.command(cls=_Command)(command)
+app = typer.Typer(
+    cls=Program,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for purpose, commands in _COMMANDS.items():
+    for command in commands:
+        app.command(cls=Command, rich_help_panel=purpose)(with_option_groups(command))
 
 
 @app.callback(invoke_without_command=True)
 def program(
     context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
 ) -> None:
-    """Forecast electricity demand months ahead.
+    """Forecast electricity demand by the month, day or hour.
 
     \b
     Example:
@@ -75,7 +83,7 @@ def run(arguments: list[str]) -> int:
 
 def main() -> None:
     # Importing torch makes a million long-lived objects, which the default threshold scans again and again.
-    gc.set_threshold(200_000)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # CSV in a pipe is UTF-8 whatever the locale; a terminal shows what it can.
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")

@@ -4,8 +4,8 @@ from typing import Annotated
 from typer import Argument
 
 
-def info(checkpoint: Annotated[str, Argument(metavar="CHECKPOINT", help="monthly, daily or a path.")]) -> None:
-    """Say what a checkpoint is and what it was trained on, as JSON.
+def info(checkpoint: Annotated[str, Argument(metavar="CHECKPOINT", help="monthly, daily, hourly or a path.")]) -> None:
+    """Say what a checkpoint is and was trained on, as JSON.
 
     \b
     Example:

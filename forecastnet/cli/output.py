@@ -1,24 +1,23 @@
 """Where results go: a file, a table on a terminal, or CSV in a pipe."""
 
-import math
-import re
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from forecastnet.atomic import check_writable
+from forecastnet.cli.terminal import say, show_table
 from forecastnet.errors import ForecastnetError
+from forecastnet.notes import counted
 
 if TYPE_CHECKING:
-    from pandas import DataFrame, Series
+    from pandas import DataFrame
+
+    from forecastnet.report.subject import Subject
+    from forecastnet.report.workbook import Summary
 
 _TERMINAL_ROWS = 200
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-
-
-def say(text: str) -> None:
-    """One line on standard error."""
-    print(_CONTROL_CHARACTERS.sub("?", text), file=sys.stderr)
 
 
 def check_outputs(output: Path | None = None, report: Path | None = None) -> None:
@@ -33,12 +32,27 @@ def check_outputs(output: Path | None = None, report: Path | None = None) -> Non
             raise ForecastnetError(f"--report writes a web page, so its name must end in .html, not {report.name}.")
 
 
-def emit(rows: "DataFrame", output: Path | None) -> None:
+def is_workbook(output: Path | None) -> bool:
+    return output is not None and output.suffix.lower() == ".xlsx"
+
+
+def emit(
+    rows: "DataFrame",
+    output: Path | None,
+    subject: "Subject | None" = None,
+    summary: "Callable[[], Summary] | None" = None,
+) -> None:
+    """With a `subject` and a `summary`, a workbook gets the sheets that are for handing on."""
     from forecastnet.io.writer import write_csv, write_table
 
     if output is not None:
-        write_table(rows, output)
-        say(f"Wrote {len(rows):,} rows to {output}.")
+        sheets = None
+        if is_workbook(output) and subject and summary:
+            from forecastnet.report.workbook import add_sheets
+
+            sheets = partial(add_sheets, subject=subject, summary=summary())
+        write_table(rows, output, sheets)
+        say(f"Wrote {counted(len(rows), 'row')} to {output}.")
     elif sys.stdout.isatty():
         show_table(rows.head(_TERMINAL_ROWS), sys.stdout)
         if len(rows) > _TERMINAL_ROWS:
@@ -52,27 +66,10 @@ def stream_beside_rows(output: Path | None) -> TextIO:
     return sys.stdout if output or sys.stdout.isatty() else sys.stderr
 
 
-def show_table(rows: "DataFrame", stream: TextIO, decimals: int | None = None) -> None:
-    """Aligned columns for people to read; no cell is ever cut short."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
-    for name in rows:
-        table.add_column(Text(str(name)), justify="right" if rows[name].dtype.kind in "fiu" else "left")
-    for cells in zip(*(_texts(rows[name], decimals) for name in rows), strict=True):
-        table.add_row(*map(Text, cells))
-    Console(file=stream, width=10_000).print(table)
-
-
-def _texts(column: "Series", decimals: int | None) -> list[str]:
-    if column.dtype.kind == "M":
-        return list(column.dt.strftime("%Y-%m-%d"))
-    if column.dtype.kind != "f":
-        return [_CONTROL_CHARACTERS.sub("?", text) for text in column.astype(str).fillna("")]
-    if decimals is None:
-        typical = column.abs().median()
-        decimals = max(4 - math.floor(math.log10(typical)), 0) if 1e-6 < typical < math.inf else 2
-    return ["" if math.isnan(value) else f"{value:,.{decimals}f}" for value in column]
+def show_scores(tables: "list[DataFrame]", stream: TextIO) -> None:
+    """The first table in full, and its breakdowns by the main scores alone."""
+    for index, table in enumerate(tables):
+        keys = list(table.columns[: table.columns.get_loc("n") + 1])
+        main = table.filter(regex="^(mape|bias|bias-weather|coverage-.*)$")
+        print(file=stream)
+        show_table(table[[*keys, *main]] if index else table, stream)

@@ -1,10 +1,28 @@
-"""Model options from `--config` and `--set`."""
+"""The model that the options name, and its settings from `--config` and `--set`."""
 
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from forecastnet.errors import ForecastnetError
+from forecastnet.paths import input_path
+
+if TYPE_CHECKING:
+    from forecastnet.data.frequency import Frequency
+
+
+def frequency_of(models: Iterable[str | None]) -> "Frequency | None":
+    """That of the first of these names or checkpoints which serves only one."""
+    from forecastnet.checkpoint import read_checkpoint
+    from forecastnet.models.registry import MODELS, model_type
+
+    for model in filter(None, models):
+        if model in MODELS and len(frequencies := model_type(model).frequencies) == 1:
+            return frequencies[0]
+        if model not in MODELS and input_path(model).is_file():
+            return read_checkpoint(model).model.frequency
+    return None
 
 
 def gather_options(config: Path | None, settings: list[str] | None) -> tuple[str | None, dict[str, Any]]:

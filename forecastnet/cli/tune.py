@@ -1,26 +1,27 @@
 import re
 import sys
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from forecastnet.atomic import check_writable
 from forecastnet.cli import flags
-from forecastnet.cli.output import emit, say
-from forecastnet.cli.settings import gather_options
-from forecastnet.cli.source import Source, reads_files
+from forecastnet.cli.known import Learned
+from forecastnet.cli.output import emit
+from forecastnet.cli.settings import frequency_of, gather_options
+from forecastnet.cli.source import Source
+from forecastnet.cli.terminal import say
 from forecastnet.errors import ForecastnetError
 
 _VALUE = re.compile(r"\[[^\]]*\]|\([^)]*\)|[^,\s]+")  # a list in brackets is one value
 _RANKS_ON_TERMINAL = 10
 
 
-@reads_files
 def tune(
     source: Source,
+    known: Learned,
     model: Annotated[str, Option(metavar="NAME", help="The model whose options are searched.")],
-    output: Annotated[Path, Option("--output", "-o", metavar="TOML", help="The file for `train --config`.")],
+    output: flags.NewConfig,
     values: Annotated[
         list[str] | None,
         Option("--try", metavar="KEY=A,B", help="Search these values in place of the model's own; may be repeated."),
@@ -34,9 +35,6 @@ def tune(
     start: Annotated[str | None, Option(metavar="DATE", help="The first date of the validation.")] = None,
     horizon: flags.Horizon = None,
     refit: Annotated[bool, Option("--refit", help="Train each candidate anew at every origin.")] = False,
-    country: flags.Country = None,
-    holidays: flags.Holidays = None,
-    exclude: flags.Exclude = None,
     seed: flags.Seed = 0,
 ) -> None:
     """Search a model's options by rolling validation.
@@ -45,18 +43,16 @@ def tune(
 
     \b
     Example:
-      forecastnet tune examples/monthly.csv --model hybrid --trials 5 -o hybrid.toml
+      forecastnet tune examples/monthly.csv --model hybrid --trials 5 -o my.toml
     """
-    source.protect(output, beside=[holidays])
+    source.protect(known, output)
     check_writable(output)
     fixed, space = gather_options(None, settings)[1], _space(values or [])
-    panel = source.panel(country, holidays, exclude)
+    panel = source.suiting(frequency_of([model])).history(known, until=until).panel
 
     from forecastnet.evaluation.schedule import schedule
-    from forecastnet.inference.inputs import up_to
     from forecastnet.tuning.search import tune_panel
 
-    panel = up_to(panel, until)
     plan = schedule(panel, start, None, horizon, None)
     search = tune_panel(panel, model, fixed, space, plan, trials, timeout, refit, seed)
     search.save(output)

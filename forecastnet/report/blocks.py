@@ -17,6 +17,7 @@ class Card:
     label: str
     value: str
     details: Sequence[str] = ()
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Table:
     columns: Mapping[str, Sequence[str]]
     words: Sequence[str] = ()
     emphasised: Sequence[int] = ()  # rows
+    marked: Sequence[tuple[int, str]] = ()  # single cells, by row and heading
     picks_series: bool = False  # row i leads to the page's series i
 
 
@@ -46,7 +48,12 @@ class Bullets:
     items: Sequence[str]
 
 
-Block = Text | Cards | Chart | Table | Bullets
+@dataclass(frozen=True)
+class Facts:
+    items: Sequence[tuple[str, str]]  # a term and what holds for it
+
+
+Block = Text | Cards | Chart | Table | Bullets | Facts
 
 
 @dataclass(frozen=True)

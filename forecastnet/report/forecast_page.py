@@ -1,152 +1,147 @@
 """The forecast report."""
 
 import os
-from contextlib import suppress
 
 import numpy as np
-import pandas as pd
 
-from forecastnet.analysis.quality import daily_calendars, inspect_series
-from forecastnet.data.frequency import Frequency
-from forecastnet.data.panel import Panel
-from forecastnet.errors import ForecastnetError
+from forecastnet.analysis.quality import inspect_series
 from forecastnet.inference.forecast import Forecast
-from forecastnet.inference.rows import bound_names
-from forecastnet.models.base import COMPONENTS
-from forecastnet.notes import counted, muted_notes
+from forecastnet.notes import Topic, counted
 from forecastnet.progress import track
-from forecastnet.report import wording
-from forecastnet.report.about import describe_checkpoint
-from forecastnet.report.attention import Signs, reasons
+from forecastnet.report import planning_blocks, wording
+from forecastnet.report.answers import Answers, SeriesAnswer
+from forecastnet.report.attention import reasons
 from forecastnet.report.blocks import Block, Card, Cards, Chart, Section, Table, Text
-from forecastnet.report.figures import components_figure, forecast_figure
-from forecastnet.report.forecast_tables import month_total_blocks, period_table
-from forecastnet.report.headline import Totals, headline_cards, headline_totals
-from forecastnet.report.page import MAX_SERIES, Page, describe_history, left_out, write_page
+from forecastnet.report.forecast_charts import components_figure, forecast_figure
+from forecastnet.report.forecast_tables import daily_peak_blocks, period_blocks
+from forecastnet.report.headline import Headline, headlines, revision, revision_cards
+from forecastnet.report.page import Page, left_out, warnings_on, write_page
 from forecastnet.report.quality_blocks import quality_blocks
-from forecastnet.report.score_blocks import by_series
+from forecastnet.report.subject import Measure, Subject, describe_history, total_unit
 from forecastnet.report.track_record import TrackRecord, track_records
+from forecastnet.report.weather_chart import weather_blocks
 
-_WHOLE_HISTORIES = 20  # with more series, a chart holds only the history that it opens on
+_FEW_SERIES = 20  # with more, a chart holds only the history that it opens on, and fewer paths and dots
+_PATHS, _PATHS_OF_MANY = 20, 6
+_NEGLIGIBLE = 1e-6  # of the forecast
 _PART_MEANINGS = {
     "season": "Season: the regular cycle.",
     "calendar": "Calendar: working days and holidays.",
     "weather": "Weather: the effect of temperature.",
     "correction": "Correction: what the model adds beyond these.",
+    "changes": "Changes: the steps that were declared.",
 }
 
 
-def write_forecast_report(
-    path: str | os.PathLike[str], title: str, forecast: Forecast, source: str | os.PathLike[str] | None
-) -> None:
-    """`forecast` has components. `source` is where its checkpoint came from; None for the shipped one."""
-    checkpoint, windows, levels = forecast.checkpoint, forecast.arrays.windows, forecast.levels
-    panel, totals = windows.panel, headline_totals(forecast)
-    compared = totals[1]  # the next year or, if shorter, the horizon
-    signs, with_rows = Signs.of(panel, windows.series, compared, levels), np.flatnonzero(forecast.wanted.any(1))
-    shown = with_rows[np.argsort(-signs.concern()[with_rows], kind="stable")[:MAX_SERIES]]
-    series = windows.series[shown]
-    with muted_notes():
-        calendars = daily_calendars(panel, series, windows.horizon)
-    records = track_records(checkpoint, panel, series, windows.horizon, levels)
-    rows = by_series(forecast.rows(components=True), panel.ids[series])
-    months = by_series(_month_totals(forecast), panel.ids[series])
-
-    views, why = [], []
-    for window, index, record in track(zip(shown, series, records, strict=True), "Writing the report", len(shown)):
-        name, unit = panel.ids[index], panel.frequency.unit
-        own, found = rows[name], inspect_series(panel, index, calendars)
-        figure = forecast_figure(panel, index, own, calendars, len(shown) <= _WHOLE_HISTORIES)
-        answer = Cards([*headline_cards(totals, window, panel.frequency, levels), *record.cards()])
-        views.append(
-            [
-                Section("", [answer, Chart("History and forecast", figure, "tall"), *_range_meaning(levels)]),
-                Section("What the forecast is made of", _components(own, panel.frequency)),
-                Section("Totals by calendar month", month_total_blocks(months[name], levels)),
-                Section(f"{unit.capitalize()} by {unit}", [period_table(panel, index, own, levels, calendars)]),
-                record.section(),
-                Section("Gaps and outliers", quality_blocks(found, panel.frequency, calendars is not None)),
-            ]
+def write_forecast_report(path: str | os.PathLike[str], subject: Subject, answers: Answers) -> None:
+    forecast, panel, shown = answers.forecast, answers.panel, answers.series
+    few, own = len(shown) <= _FEW_SERIES, np.array([one.timeline.series for one in shown if not one.is_sum], dtype=int)
+    tested = track_records(forecast.checkpoint, forecast.own.panel, own, forecast.wanted.shape[1], forecast.levels)
+    records = dict(zip(panel.ids[own], tested, strict=True))
+    paths = dict(answers.paths(_PATHS if few else _PATHS_OF_MANY))
+    views, why, heads = {}, {}, {}
+    for answer in track(shown, "Writing the report", len(shown)):
+        name, timeline, record = answer.name, answer.timeline, records.get(answer.name)
+        measure, found = (
+            subject.measure(panel, timeline.series),
+            inspect_series(panel, timeline.series, timeline.calendars),
         )
-        why.append(reasons(panel, signs, window, record, found))
+        heads[name] = headlines(answer, measure, forecast.levels, forecast.question.peak)
+        why[name] = reasons(panel, answers.signs, timeline.series, record, found)
+        ahead, point = timeline.periods(answer.steps["ds"]), answer.steps["yhat"].to_numpy()
+        day_totals, day_peaks = answer.over("day")
+        day_totals = day_totals if measure is Measure.ENERGY else day_totals[:0]
+        views[name] = [
+            _opening(answer, forecast, heads[name], record, few),
+            Section("Each day's peak", daily_peak_blocks(timeline, day_peaks, day_totals, total_unit(panel))),
+            Section(
+                f"{panel.frequency.unit.capitalize()} by {panel.frequency.unit}", period_blocks(timeline, answer.steps)
+            ),
+            Section("Since the previous forecast", planning_blocks.revision_blocks(answer, forecast.question)),
+            Section("For planning", planning_blocks.planning_blocks(answer, answers.periods, measure, paths[name])),
+            Section("Load against temperature", weather_blocks(timeline, ahead, point) if few and record else []),
+            Section("What the forecast is made of", _components(answer, list(forecast.arrays.components))),
+            *([record.section()] if record else []),
+            Section("Gaps and outliers", quality_blocks(found, timeline)),
+        ]
+    ranked = sorted(shown, key=lambda one: (not one.is_sum, 0 if one.is_sum else -len(why[one.name])))
+    overview = [Section("", warnings_on(Topic.FINDING))]
+    if len(shown) > 1:
+        overview.append(_overview(answers, _ranking(ranked, heads, records, why), records, why))
+    by_name = {one.name: views[one.name] for one in ranked}
+    write_page(path, Page("Demand forecast", subject, describe_history(forecast.own.panel), overview, by_name))
 
-    order = np.argsort([-len(texts) for texts in why], kind="stable")
-    names = list(panel.ids[series[order]])
-    overview = []
-    if len(with_rows) > 1:
-        table = _ranking(names, shown[order], compared, levels, [records[i] for i in order], [why[i] for i in order])
-        overview = _overview(panel, len(with_rows), records, why, table)
-    by_name = {name: views[position] for name, position in zip(names, order, strict=True)}
-    about = describe_checkpoint(checkpoint, source)
-    write_page(path, Page("Demand forecast", title, describe_history(panel), overview, by_name, about))
+
+def _opening(
+    answer: SeriesAnswer, forecast: Forecast, heads: list[Headline], record: TrackRecord | None, whole_history: bool
+) -> Section:
+    frequency, level = answer.timeline.frequency, f"{forecast.levels[0]:.10g}"
+    moved = revision_cards(answer, forecast.question.period(frequency) or frequency.unit)
+    cards = Cards([*(head.card() for head in heads), *moved, *(record.cards() if record else [])])
+    chart = Chart("History and forecast", forecast_figure(answer.timeline, answer.steps, whole_history), "tall")
+    unit = "" if answer.timeline.unit else "Figures are in the unit of the history. "
+    return Section(
+        "", [cards, chart, Text(f"{unit}Demand should fall inside the {level}% range {level} times in 100.", "aside")]
+    )
 
 
-def _month_totals(forecast: Forecast) -> pd.DataFrame:
-    if forecast.checkpoint.model.frequency is Frequency.DAILY:
-        with muted_notes(), suppress(ForecastnetError):  # raised when no month is whole
-            return forecast.rows(total=True)
-    return pd.DataFrame(columns=["unique_id"])
-
-
-def _range_meaning(levels: list[float]) -> list[Block]:
-    meaning = f" Demand should fall inside the {levels[0]:.10g}% range {levels[0]:.10g} times in 100." if levels else ""
-    return [Text(f"Figures are in the unit of the history.{meaning}", "aside")]
-
-
-def _components(rows: pd.DataFrame, frequency: Frequency) -> list[Block]:
-    negligible = 1e-6 * np.abs(rows["yhat"].to_numpy()).max()
-    parts = [part for part in COMPONENTS[1:] if np.abs(rows[part].to_numpy()).max() > negligible]
+def _components(answer: SeriesAnswer, names: list[str]) -> list[Block]:
+    rows = answer.steps
+    negligible = _NEGLIGIBLE * np.abs(rows["yhat"].to_numpy()).max()
+    parts = [name for name in names if name != "trend" and np.abs(rows[name].to_numpy()).max() > negligible]
     trend = rows["trend"].to_numpy()
     if not parts or not trend.any():
         return []
     first, last = wording.numbers(trend[[0, -1]])
     course = f"is {first}" if first == last else f"goes from {first} to {last}"
-    meanings = " ".join(_PART_MEANINGS[part] for part in parts)
+    meanings = " ".join(_PART_MEANINGS.get(part, f"{part}: the effect of that column.") for part in parts)
     return [
-        Text(f"The trend {course}. The bars show what is added to it or taken from it."),
-        Chart("The parts of the forecast", components_figure(frequency, rows, parts), "short"),
+        Text(
+            f"The trend {f'{course} {answer.timeline.unit}'.strip()}. The bars show what is added to it or taken off."
+        ),
+        Chart("The parts of the forecast", components_figure(answer.timeline, rows, parts), "short"),
         Text(meanings, "aside"),
     ]
 
 
 def _ranking(
-    names: list[str],
-    windows: np.ndarray,
-    totals: Totals,
-    levels: list[float],
-    records: list[TrackRecord],
-    why: list[list[str]],
+    ranked: list[SeriesAnswer],
+    heads: dict[str, list[Headline]],
+    records: dict[str, TrackRecord],
+    why: dict[str, list[str]],
 ) -> Table:
-    def own_scale(column: str) -> list[str]:
-        pairs = zip(totals.sums[column][windows], totals.sums["yhat"][windows], strict=True)
-        return [wording.number(value, wording.decimals_for([total])) for value, total in pairs]
-
-    columns = {"Series": names, "Why look": ["; ".join(texts) for texts in why], "Forecast total": own_scale("yhat")}
-    for level in levels[:1]:
-        pairs = zip(*map(own_scale, bound_names(level)), strict=True)
-        columns[f"{level:.10g}% range"] = [" to ".join(pair) for pair in pairs]
-    columns |= {
-        "On a year earlier": wording.percents(totals.change[windows], sign="+"),
-        "Recent MAPE": wording.percents(record.mape for record in records),
-        "Seasonal naive": wording.percents(record.naive_mape for record in records),
+    names = [one.name for one in ranked]
+    last = [heads[name][-1] for name in names]
+    words = [head.label.rpartition(", ")[2] if ", " in head.label else "value" for head in last]
+    mixed = len(set(words)) > 1
+    figures = [head.text(head.value) + (f" ({word})" if mixed else "") for head, word in zip(last, words, strict=True)]
+    columns = {
+        "Series": names,
+        "Why look": ["; ".join(["a sum of series"] * one.is_sum + why[one.name]) for one in ranked],
+        wording.headed("Forecast" if mixed else f"Forecast {words[0]}", last[0].unit): figures,
     }
+    level = min(last[0].bounds)
+    columns[f"{level:.10g}% range"] = [" to ".join(map(head.text, head.bounds[level])) for head in last]
+    columns[f"On {last[0].earlier_name}"] = wording.percents((head.change for head in last), sign="+")
+    if "previous" in ranked[0].asked:
+        columns["Since the previous forecast"] = wording.percents((revision(one)[0] for one in ranked), sign="+")
+    for heading, measure in (("Recent MAPE", "mape"), ("Seasonal naive", "naive_mape")):
+        columns[heading] = wording.percents(getattr(records.get(name), measure, np.nan) for name in names)
     return Table(columns, words=["Why look"], picks_series=True)
 
 
-def _overview(
-    panel: Panel, count: int, records: list[TrackRecord], why: list[list[str]], table: Table
-) -> list[Section]:
-    skipped = [f"{len(panel) - count:,} skipped: see the notes"] if count < len(panel) else []
+def _overview(answers: Answers, table: Table, records: dict[str, TrackRecord], why: dict[str, list[str]]) -> Section:
+    count, given = int(answers.signs.forecast.sum()), len(answers.panel)
     cards = [
-        Card("Series forecast", f"{count:,}", skipped),
-        Card("Worth a look", f"{sum(map(bool, why)):,}", [f"Of the {len(why):,} below, where they come first"]),
+        Card("Series forecast", f"{count:,}", [f"{given - count:,} skipped: see the notes"] if count < given else []),
+        Card(
+            "Worth a look", f"{sum(map(bool, why.values())):,}", [f"Of the {len(why):,} below, where they come first"]
+        ),
     ]
-    tested = np.array([(record.mape, record.naive_mape) for record in records if np.isfinite(record.mape)])
+    tested = np.array([(record.mape, record.naive_mape) for record in records.values() if np.isfinite(record.mape)])
     if len(tested):
         own, naive = wording.percents(np.median(tested, axis=0))
         details = [f"The median of {counted(len(tested), 'series')}", f"Seasonal naive missed by {naive}"]
         cards.append(Card("Average miss in the recent past", own, details))
-    hint = Text(
-        "Totals cover the horizon, or its first year if it is longer. Choose a name to see that series.", "aside"
-    )
-    return [Section("", [Cards(cards), *left_out(count, "that most need attention"), table, hint])]
+    hint = Text("Figures cover the whole horizon. Choose a name to see that series.", "aside")
+    return Section("", [Cards(cards), *left_out(count, "that most need attention"), table, hint])

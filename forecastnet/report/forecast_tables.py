@@ -3,51 +3,93 @@
 import numpy as np
 import pandas as pd
 
-from forecastnet.analysis.quality import holiday_names
-from forecastnet.data.calendars import Calendars
+from forecastnet.data.clocks import DAY_HOURS
 from forecastnet.data.frequency import Frequency
-from forecastnet.data.panel import Panel
-from forecastnet.data.rows import periods_of
-from forecastnet.inference.rows import bound_names
+from forecastnet.evaluation.scoring import interval_levels
+from forecastnet.io.digits import decimals_for
+from forecastnet.notes import counted
 from forecastnet.report import wording
 from forecastnet.report.blocks import Block, Table, Text
+from forecastnet.report.display import DISPLAY, LONGEST_TABLE
+from forecastnet.report.timeline import Timeline
+
+_DAYS_ACROSS = 8  # a week that begins in mid-day touches eight
 
 
-def period_table(
-    panel: Panel, series: int, rows: pd.DataFrame, levels: list[float], calendars: Calendars | None
-) -> Table:
-    frequency, point = panel.frequency, rows["yhat"].to_numpy()
-    periods = panel.end[series] + np.arange(len(rows))
-    columns = {frequency.unit.capitalize(): wording.dates(periods, frequency), **_forecast_columns(rows, levels)}
-    # A day is set against the same weekday, which says more than the same date.
-    heading, lag = ("A year earlier", 12) if frequency is Frequency.MONTHLY else ("52 weeks earlier", 364)
-    earlier = panel.target.window(np.array([series]), periods[:1] - lag, len(periods))[0]
-    if not np.isnan(earlier).all():
-        columns[heading] = wording.numbers(earlier, wording.decimals_for(point))
-        columns["Change"] = wording.percents(wording.change(point, earlier), sign="+")
-    names = holiday_names(calendars, series, periods)
-    if names.any():
-        columns["Holiday"] = names.tolist()
-    return Table(columns, words=["Holiday"], emphasised=np.flatnonzero(names != "").tolist())
-
-
-def month_total_blocks(totals: pd.DataFrame, levels: list[float]) -> list[Block]:
-    """From the rows of `month_totals`; nothing if the headline has said it all."""
-    begun = len(totals) > 0 and totals["actual"].any()
-    if len(totals) < 2 and not begun:
-        return []
-    months = wording.dates(periods_of(totals["ds"], Frequency.MONTHLY), Frequency.MONTHLY)
-    table = Table({"Month": months, **_forecast_columns(totals, levels)})
-    if not begun:
-        return [table]
-    so_far = wording.numbers(totals["actual"], wording.decimals_for(totals["yhat"]))[0]
-    return [table, Text(f"{months[0]} includes {so_far} from the days that are already in the history.", "aside")]
-
-
-def _forecast_columns(rows: pd.DataFrame, levels: list[float]) -> dict[str, list[str]]:
-    decimals = wording.decimals_for(rows["yhat"])
-    columns = {"Forecast": wording.numbers(rows["yhat"], decimals)}
-    for level in levels:
-        low, high = (wording.numbers(rows[name], decimals) for name in bound_names(level))
-        columns[f"{level:.10g}% range"] = [" to ".join(pair) for pair in zip(low, high, strict=True)]
+def forecast_columns(rows: pd.DataFrame, heading: str, unit: str, levels: slice = slice(None)) -> dict[str, list[str]]:
+    decimals = decimals_for(rows["yhat"])
+    columns = {wording.headed(heading, unit): wording.numbers(rows["yhat"], decimals)}
+    for level in interval_levels(rows)[levels]:
+        columns[f"{level}% range"] = wording.ranges(rows[f"yhat-lo-{level}"], rows[f"yhat-hi-{level}"], decimals)
     return columns
+
+
+def period_blocks(timeline: Timeline, rows: pd.DataFrame) -> list[Block]:
+    """A row for each month or day, or a column of hours for each day."""
+    if timeline.frequency.within_day:
+        return _hour_blocks(timeline, rows)
+    shown, display = rows.head(LONGEST_TABLE), DISPLAY[timeline.frequency]
+    point, periods = shown["yhat"].to_numpy(), timeline.periods(shown["ds"])
+    columns = {timeline.frequency.unit.capitalize(): timeline.dates(periods)}
+    columns |= forecast_columns(shown, "Forecast", timeline.unit)
+    for heading, change, other in (
+        ("Previous forecast", "Moved by", shown.get("previous", np.nan * point)),
+        (display.lag_name.capitalize(), "Change", timeline.values(periods - display.lag)),
+    ):
+        if not np.isnan(other).all():
+            columns[heading] = wording.numbers(other, decimals_for(point))
+            columns[change] = wording.percents(wording.change(point, np.asarray(other)), sign="+")
+    return [with_holidays(columns, timeline.holidays(periods)), *_rest(len(rows) - len(shown), timeline.frequency.unit)]
+
+
+def daily_peak_blocks(timeline: Timeline, peaks: pd.DataFrame, totals: pd.DataFrame, total_unit: str) -> list[Block]:
+    """From the rows of peaks and of totals by day; the second may be empty."""
+    if peaks.empty:
+        return []
+    shown = peaks.head(LONGEST_TABLE)
+    first, likely = timeline.periods(shown["ds"]), timeline.periods(shown["peak-at"])
+    columns = {"Day": wording.dates(timeline.days(first), Frequency.DAILY)}
+    columns |= forecast_columns(shown, "Peak", timeline.unit, slice(1))
+    columns["Likely hour"] = [hour[-len("00:00") :] for hour in timeline.axis(likely)]
+    week_before = timeline.days(first) - DISPLAY[timeline.frequency].lag // DAY_HOURS
+    begins, stops = (timeline.panel.first_periods(timeline.series, week_before + more) for more in (0, 1))
+    earlier = np.array([timeline.values(np.arange(*span)).max() for span in zip(begins, stops, strict=True)])
+    if not np.isnan(earlier).all():
+        columns["Peak a week earlier"] = wording.numbers(earlier, decimals_for(shown["yhat"]))
+    if len(totals):
+        energy = shown[["ds"]].merge(totals, how="left")["yhat"]
+        columns[wording.headed("Energy", total_unit)] = wording.numbers(energy)
+    meaning = "A day's peak is as likely to be above this as below. It exceeds the highest forecast hour, since any of"
+    return [
+        with_holidays(columns, timeline.holidays(first)),
+        Text(f"{meaning} several hours may turn out high.", "aside"),
+        *_rest(len(peaks) - len(shown), "day"),
+    ]
+
+
+def with_holidays(columns: dict[str, list[str]], names: np.ndarray) -> Table:
+    named = {"Holiday": names.tolist()} if names.any() else {}
+    return Table(columns | named, words=["Holiday"], emphasised=np.flatnonzero(names != "").tolist())
+
+
+def _hour_blocks(timeline: Timeline, rows: pd.DataFrame) -> list[Block]:
+    day, hour = np.divmod(timeline.panel.local_hours(timeline.series, timeline.periods(rows["ds"])), DAY_HOURS)
+    hours = pd.DataFrame({"day": day, "hour": hour, "yhat": rows["yhat"].to_numpy()})[day < day[0] + _DAYS_ACROSS]
+    hours["again"] = hours.duplicated(["day", "hour"])  # when the clock goes back
+    grid = hours.pivot(index=["hour", "again"], columns="day", values="yhat")
+    headings = [text.rpartition(" ")[0] for text in wording.dates(grid.columns, Frequency.DAILY)]
+    columns = {"Hour": [f"{hour:02}:00" + (" again" if again else "") for hour, again in grid.index]}
+    highest, decimals = [], decimals_for(rows["yhat"])
+    for heading, (_, values) in zip(headings, grid.items(), strict=True):
+        columns[heading] = wording.numbers(values, decimals)
+        highest.append((int(np.nanargmax(values)), heading))
+    meaning = wording.headed("The forecast of the hour that begins at each time", timeline.unit)
+    return [
+        Table(columns, marked=highest),
+        Text(f"{meaning}. Each day's highest is marked.", "aside"),
+        *_rest(len(rows) - len(hours), "hour"),
+    ]
+
+
+def _rest(count: int, unit: str) -> list[Block]:
+    return [Text(f"The forecast's file has {counted(count, 'more ' + unit)}.", "aside")] if count else []

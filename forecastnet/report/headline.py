@@ -1,91 +1,111 @@
-"""A forecast's answer: totals over the stretches that people ask about, against a year earlier."""
+"""A forecast's answer: the total or the peak of the stretches that people ask about, against an earlier one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from forecastnet.data.frequency import Frequency
-from forecastnet.inference.forecast import Forecast
+from forecastnet.inference.calendar_periods import WHOLE_HORIZON
 from forecastnet.inference.rows import bound_names
-from forecastnet.inference.totals import summed
+from forecastnet.io.digits import decimals_for
+from forecastnet.notes import counted
 from forecastnet.report import wording
+from forecastnet.report.answers import NEXT_PERIOD, NEXT_YEAR, SeriesAnswer
 from forecastnet.report.blocks import Card
+from forecastnet.report.display import DISPLAY
+from forecastnet.report.subject import Measure, total_unit
+from forecastnet.report.timeline import Timeline, years_on
+
+_COMBINED: dict[Measure, Callable] = {Measure.ENERGY: np.sum, Measure.POWER: np.mean, Measure.PEAK: np.max}
 
 
 @dataclass(frozen=True)
-class Totals:
-    """One stretch of each window; every array is [window]."""
+class Headline:
+    label: str
+    value: float
+    unit: str
+    bounds: dict[float, tuple[float, float]]  # by level
+    earlier: float  # NaN unless every value of that stretch is known
+    earlier_name: str
+    when: str = ""  # of a peak
 
-    first: np.ndarray
-    length: np.ndarray  # 0 where the horizon does not hold the stretch
-    sums: dict[str, np.ndarray]  # yhat and its bounds
-    year_earlier: np.ndarray  # NaN unless every value of that stretch is known
-    change: np.ndarray  # percent
+    @property
+    def change(self) -> float:
+        return float(wording.change(np.array(self.value), np.array(self.earlier)))
 
-    def card(self, window: int, frequency: Frequency, levels: list[float]) -> Card:
-        first, length, total = self.first[window], self.length[window], self.sums["yhat"][window]
-        decimals = wording.decimals_for([total])
-        details = []
-        for level in levels:
-            low, high = (wording.number(self.sums[name][window], decimals) for name in bound_names(level))
-            details.append(f"{level:.10g}% range: {low} to {high}")
-        if np.isfinite(self.year_earlier[window]):
-            earlier, change = wording.number(self.year_earlier[window], decimals), self.change[window]
-            known = np.isfinite(change)
+    def text(self, value: float) -> str:
+        return wording.number(value, decimals_for([self.value]))
+
+    def card(self) -> Card:
+        details = [
+            f"{level:.10g}% range: {self.text(low)} to {self.text(high)}" for level, (low, high) in self.bounds.items()
+        ]
+        if np.isfinite(self.change):
             details.append(
-                f"{wording.percent(change, sign='+')} on a year earlier ({earlier})"
-                if known
-                else f"A year earlier: {earlier}"
+                f"{wording.percent(self.change, sign='+')} on {self.earlier_name} ({self.text(self.earlier)})"
             )
-        return Card(_label(first, length, frequency), wording.number(total, decimals), details)
+        elif np.isfinite(self.earlier):
+            details.append(f"{self.earlier_name.capitalize()}: {self.text(self.earlier)}")
+        return Card(self.label, self.text(self.value), [*filter(None, [self.when]), *details], self.unit)
 
 
-def headline_totals(forecast: Forecast) -> list[Totals]:
-    """The next whole calendar month, the next year if the horizon is longer, and the whole horizon."""
-    windows, months = forecast.arrays.windows, Frequency.MONTHLY
-    frequency, origin, steps = windows.panel.frequency, windows.origin, forecast.wanted.sum(1)
-    if frequency is months:
-        stretches = [(origin, origin + 1)]
-    else:
-        month = months.periods(origin - 1) + 1
-        stretches = [(months.first_days(month), months.first_days(month + 1))]
-    if windows.horizon > frequency.year + 1:
-        stretches.append((origin, _years_on(origin, 1, frequency)))
-    stretches.append((origin, origin + steps))
-    periods = origin[:, None] + np.arange(windows.horizon)
-    totals = []
-    for first, stop in stretches:
-        stop = np.where(stop <= origin + steps, stop, first)
-        included = (first[:, None] <= periods) & (periods < stop[:, None])
-        sums = summed(forecast.arrays, included, forecast.checkpoint.calibration, forecast.levels)
-        then, then_stop = _years_on(first, -1, frequency), _years_on(stop, -1, frequency)
-        width = max(int((then_stop - then).max()), 1)
-        inside = np.arange(width) < (then_stop - then)[:, None]
-        earlier = windows.panel.target.window(windows.series, then, width).sum(1, where=inside)
-        earlier[then_stop <= then] = np.nan
-        columns = {name: sums[name].to_numpy() for name in sums}
-        totals.append(Totals(first, stop - first, columns, earlier, wording.change(columns["yhat"], earlier)))
-    return totals
+def headlines(answer: SeriesAnswer, measure: Measure, levels: list[float], peaks_asked: bool) -> list[Headline]:
+    """Values that do not add up are never summed. Hours have both a peak and a total."""
+    measures = [Measure.PEAK] if peaks_asked else [measure]
+    if answer.timeline.frequency.within_day:
+        measures = list(dict.fromkeys([Measure.PEAK, *measures]))
+    found = [
+        _headline(answer.timeline, row, one, levels)
+        for one in measures
+        for stretch in (NEXT_PERIOD, NEXT_YEAR, WHOLE_HORIZON)
+        for row in answer.over(stretch)[one is Measure.PEAK].to_dict("records")
+    ]
+    return list({one.label: one for one in found}.values())
 
 
-def headline_cards(totals: list[Totals], window: int, frequency: Frequency, levels: list[float]) -> list[Card]:
-    distinct = {(each.first[window], each.length[window]): each for each in totals if each.length[window]}
-    return [each.card(window, frequency, levels) for each in distinct.values()]
+def revision(answer: SeriesAnswer) -> tuple[float, int]:
+    """The percent by which the rows that the previous forecast shares have moved, and how many those are."""
+    shared = (
+        answer.asked.dropna(subset="previous") if "previous" in answer.asked else answer.asked.assign(previous=0)[:0]
+    )
+    return float(wording.change(np.array(shared["yhat"].sum()), np.array(shared["previous"].sum()))), len(shared)
 
 
-def _years_on(periods: np.ndarray, years: int, frequency: Frequency) -> np.ndarray:
-    if frequency is Frequency.MONTHLY:
-        return periods + 12 * years
-    moved = pd.DatetimeIndex(periods.astype("datetime64[D]")) + pd.DateOffset(years=years)
-    return moved.to_numpy().astype("datetime64[D]").astype(np.int64)
+def revision_cards(answer: SeriesAnswer, period: str) -> list[Card]:
+    percent, count = revision(answer)
+    details = [f"Over the {counted(count, period)} that both cover"]
+    return [Card("Since the previous forecast", wording.percent(percent, sign="+"), details)] if count else []
 
 
-def _label(first: int, length: int, frequency: Frequency) -> str:
+def _headline(timeline: Timeline, row: dict[str, Any], measure: Measure, levels: list[float]) -> Headline:
+    frequency, display = timeline.frequency, DISPLAY[timeline.frequency]
+    first, last = timeline.period(row["ds"]), timeline.period(row["end"])
+    then, name = years_on(timeline.panel, timeline.series, np.array([first, last + 1]), -1), "a year earlier"
+    if frequency.within_day and last - first < display.lag:
+        then, name = np.array([first, last + 1]) - display.lag, display.lag_name
+    earlier = timeline.values(np.arange(*then))
+    divisor = last + 1 - first if measure is Measure.POWER else 1
+    low_high = {level: tuple(row[bound] / divisor for bound in bound_names(level)) for level in levels}
+    word = "peak" if measure is Measure.PEAK and frequency.within_day else measure.value
+    label = _label(timeline, first, last) + (f", {word}" if last > first else "")
+    when = timeline.dates([timeline.period(row["peak-at"])])[0] if "peak-at" in row and last > first else ""
+    return Headline(
+        label,
+        row["yhat"] / divisor,
+        total_unit(timeline.panel) if measure is Measure.ENERGY else timeline.unit,
+        low_high,
+        float(_COMBINED[measure](earlier)) if len(earlier) else np.nan,
+        name,
+        when and f"Most likely {when}",
+    )
+
+
+def _label(timeline: Timeline, first: int, last: int) -> str:
     months = Frequency.MONTHLY
-    first_day, stop_day = frequency.first_days(np.array([first, first + length]))
-    month = months.period_of(first_day)
-    if [first_day, stop_day] == months.first_days(np.array([month, month + 1])).tolist():
-        return f"{wording.MONTHS[month % 12]} {1970 + month // 12}" + ("" if frequency is months else ", total")
-    extent = wording.span(first, first + length - 1, frequency)
-    return extent if length == 1 else f"{extent}, total"
+    month = months.period_of(int(timeline.days(np.array(first))))
+    edges = timeline.panel.first_periods(timeline.series, months.first_days(np.array([month, month + 1])))
+    if edges.tolist() == [first, last + 1]:
+        return f"{wording.MONTHS[month % months.year]} {months.label(month)[:4]}"
+    return timeline.span(first, last)

@@ -2,41 +2,37 @@
 
 import datetime
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import jinja2
+import numpy as np
 from plotly.offline import get_plotlyjs
 
 from forecastnet.atomic import atomic_path
-from forecastnet.data.panel import Panel
-from forecastnet.data.rows import DEFAULT_ID
-from forecastnet.notes import counted, notes_so_far
-from forecastnet.report import wording
-from forecastnet.report.blocks import Block, Section, Text
+from forecastnet.notes import Topic, notes_so_far
+from forecastnet.report.blocks import Block, Bullets, Facts, Section, Text
 from forecastnet.report.charts import STYLE, Figure, Trace
+from forecastnet.report.display import MAX_SERIES
+from forecastnet.report.subject import Subject
 from forecastnet.version import __version__
 
-MAX_SERIES = 500  # shown one by one; each adds 10 to 25 kB
-_DAY_IN_MILLISECONDS = 86_400_000
+POINTS_PER_PAGE = 300_000  # shared among the series; a longer one is drawn from its latest stretch
+_SHORTEST_RUN = 14  # dates; months never make one, since their lengths differ
 
 
 @dataclass(frozen=True)
 class Page:
     kind: str
-    title: str
+    subject: Subject
     subtitle: str
     overview: Sequence[Section] = ()
     series: Mapping[str, Sequence[Section]] = field(default_factory=dict)  # a picker appears for two or more
-    about: Sequence[str] = ()
 
 
-def describe_history(panel: Panel) -> str:
-    first, stop = panel.span()
-    whose = counted(len(panel), "series") if len(panel) > 1 else "" if panel.ids[0] == DEFAULT_ID else panel.ids[0]
-    return f"{whose}{' · ' if whose else ''}{panel.frequency} history, {wording.span(first, stop - 1, panel.frequency)}"
+def warnings_on(topic: Topic) -> list[Block]:
+    """The notes that belong beside the figures, and not only at the foot of the page."""
+    return [Text(note, "warning") for note, about in notes_so_far().items() if about is topic]
 
 
 def left_out(total: int, which: str) -> list[Block]:
@@ -60,9 +56,14 @@ def write_page(path: str | os.PathLike[str], page: Page) -> None:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"kind": lambda block: type(block).__name__, "compact": _compact}
     environment.globals["zip"] = zip
+    assumptions, notes = page.subject.assumptions, page.subject.notes()
+    closing = [
+        Section("Assumptions", [Facts(assumptions)] if assumptions else []),
+        Section("Notes", [Bullets(notes)] if notes else []),
+    ]
     html = environment.get_template("page.html").generate(
         page=page,
-        notes=[_without_folders(note, page.title) for note in notes_so_far()],
+        closing=closing,
         made=f"Made with forecastnet {__version__} on {datetime.date.today()}.",
         style=STYLE,
         plotly=get_plotlyjs(),
@@ -72,24 +73,16 @@ def write_page(path: str | os.PathLike[str], page: Page) -> None:
         stream.writelines(html)
 
 
-def _without_folders(note: str, title: str) -> str:
-    """The title names the input files. Where they lie is no business of those who are handed the page."""
-    for name in title.split(", "):
-        note = re.sub(rf"(?:^(Read )?(?:\w:)?[^:,]*|\S*)[/\\](?={re.escape(name)})", r"\1", note)
-    return note
-
-
 def _compact(figure: Figure) -> Figure:
-    return figure | {"data": [_without_daily_dates(trace) for trace in figure["data"]]}
+    return figure | {"data": [_without_regular_dates(trace) for trace in figure["data"]]}
 
 
-def _without_daily_dates(trace: Trace) -> Trace:
-    """A run of days becomes a start and a step, which halves a daily page."""
-    x: list[Any] = trace["x"]
-    try:
-        days = (datetime.date.fromisoformat(x[-1]) - datetime.date.fromisoformat(x[0])).days
-    except (TypeError, ValueError, IndexError):
+def _without_regular_dates(trace: Trace) -> Trace:
+    """A run of days or hours becomes a start and a step, which halves the page."""
+    x = trace["x"]
+    if len(x) < _SHORTEST_RUN or not isinstance(x[0], str) or x[0][4:5] != "-":
         return trace
-    if days + 1 != len(x):
+    steps = np.diff(np.array(x, dtype="datetime64[ms]")).astype(np.int64)
+    if np.ptp(steps):
         return trace
-    return {key: value for key, value in trace.items() if key != "x"} | {"x0": x[0], "dx": _DAY_IN_MILLISECONDS}
+    return {key: value for key, value in trace.items() if key != "x"} | {"x0": x[0], "dx": int(steps[0])}

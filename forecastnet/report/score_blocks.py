@@ -1,21 +1,24 @@
-"""Tables and charts of backtest rows, shared by the forecast, backtest and fine-tuning pages."""
+"""Tables and charts of backtest rows, shared by the pages that score a forecast."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from forecastnet.data.frequency import Frequency
-from forecastnet.data.rows import periods_of
+from forecastnet.evaluation.saved_forecast import Kind, kind_of
+from forecastnet.evaluation.scoring import interval_levels
+from forecastnet.io.digits import decimals_for
 from forecastnet.models.registry import BASELINE
 from forecastnet.report import charts, wording
-from forecastnet.report.blocks import Chart, Table, Text
+from forecastnet.report.blocks import Block, Chart, Table, Text
+from forecastnet.report.timeline import Timeline
 
 ERROR_MEANING = (
     "MAPE is the average miss in percent of actual demand, and nine misses in ten are within P90. "
     "A positive bias or error means that the forecast was too low."
 )
+_MOST_BARS = 40
+_MOST_TICKS = 13
 
 
 def model_colours(models: Iterable[str]) -> dict[str, str]:
@@ -31,7 +34,7 @@ def by_series(rows: pd.DataFrame, names: Iterable[str]) -> dict[str, pd.DataFram
     return {name: rows.iloc[positions.get(name, [])] for name in names}
 
 
-def scores_table(scores: pd.DataFrame, brief: bool = False) -> Table:
+def scores_table(scores: pd.DataFrame, unit: str, brief: bool = False) -> Table:
     """A row per model, with the lowest MAPE emphasised."""
     columns = {
         "Model": scores["model"].tolist(),
@@ -44,10 +47,10 @@ def scores_table(scores: pd.DataFrame, brief: bool = False) -> Table:
             "Furthest too high": wording.percents(scores["max-neg"], sign="+"),
             "Furthest too low": wording.percents(scores["max-pos"], sign="+"),
             "Misses over 5%": wording.numbers(scores["over-5"], 0),
-            "RMSE": wording.numbers(scores["rmse"]),
+            wording.headed("RMSE", unit): wording.numbers(scores["rmse"]),
             "MASE": wording.numbers(scores["mase"], 2),
         }
-    columns["MAE"] = wording.numbers(scores["mae"])
+    columns[wording.headed("MAE", unit)] = wording.numbers(scores["mae"])
     for name in scores.columns[scores.columns.str.startswith("coverage-")]:
         columns[f"Inside {name.removeprefix('coverage-')}% range"] = wording.percents(scores[name], 0)
     columns["Values"] = wording.numbers(scores["n"], 0)
@@ -57,51 +60,74 @@ def scores_table(scores: pd.DataFrame, brief: bool = False) -> Table:
     return Table(columns, emphasised=[] if np.isnan(mape).all() else [int(np.nanargmin(mape))])
 
 
-def seen_warning(last_seen: str, first_tested: int, frequency: Frequency, whose: str = "This model") -> list[Text]:
-    if last_seen < frequency.label(first_tested):
+def peak_blocks(scores: pd.DataFrame) -> list[Block]:
+    """For hours: how each model did on the peak of each day."""
+    if "peak-mape" not in scores:
         return []
-    text = (
-        f"{whose} was trained on data up to {last_seen}, which reaches into this period. "
-        "If that data included this history, its errors here are likely smaller than those to come."
-    )
-    return [Text(text, "warning")]
+    columns = {
+        "Model": scores["model"].tolist(),
+        "MAPE of the peak": wording.percents(scores["peak-mape"], 2),
+        "Hours off": wording.numbers(scores["peak-hours-off"], 1),
+        "Days": wording.numbers(scores["days"], 0),
+    }
+    meaning = "The highest forecast hour of each day against the highest actual one, and how far apart they lay."
+    return [Table(columns), Text(meaning, "aside")]
 
 
-def comparison_chart(rows: pd.DataFrame, frequency: Frequency, colours: Mapping[str, str], size: str = "") -> Chart:
-    """One series' actual values and forecasts. Where origins overlap, each is followed to its end."""
-    period, cutoff = (periods_of(rows[name], frequency) for name in ("ds", "cutoff"))
-    first, model = period.min(), rows["model"].to_numpy(dtype=object)
-    x = charts.stamps(np.arange(first, period.max() + 1), frequency)
+def comparison_chart(
+    rows: pd.DataFrame, timeline: Timeline, colours: Mapping[str, str], size: str = "", bands: bool = False
+) -> Chart:
+    """One series' actual values and forecasts. Where origins overlap, each is followed to its end.
 
-    def laid_out(column: str, chosen: np.ndarray | slice) -> np.ndarray:
+    `bands` adds the ranges, for rows of one model.
+    """
+    period, model = timeline.periods(rows["ds"]), rows["model"].to_numpy(dtype=object)
+    cutoff = timeline.periods(rows["cutoff"]) if "cutoff" in rows else np.full(len(rows), period.min() - 1)
+    drawn = np.arange(period.min(), period.max() + 1) if kind_of(rows) is Kind.STEPS else np.unique(period)
+    x = timeline.axis(drawn)
+
+    def laid_out(column: str, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
         values = np.full(len(x), np.nan)
-        values[period[chosen] - first] = rows[column].to_numpy()[chosen]
+        values[np.searchsorted(drawn, period[chosen])] = rows[column].to_numpy()[chosen]
         return values
 
-    traces = []
+    actual, width = laid_out("y"), charts.width_for(len(x))
+    levels = interval_levels(rows) if bands else []
+    traces = charts.bands(x, {level: (laid_out(f"yhat-lo-{level}"), laid_out(f"yhat-hi-{level}")) for level in levels})
+    traces.append(charts.line("Actual", x, actual, charts.INK, width) | {"legendrank": 1})
     for name in dict.fromkeys(model):
         shown = (model == name) & np.isin(cutoff, _back_to_back(cutoff[model == name], period[model == name]))
-        look: dict[str, Any] = {"width": 1.2, "dash": "dot"} if name == BASELINE else {}
-        traces.append(charts.line(name, x, laid_out("yhat", shown), colours[name], **look))
-    actual = laid_out("y", slice(None))
-    traces.insert(0, charts.line("Actual", x, actual, charts.INK, 1.6))
-    return Chart("Actual demand and forecasts", {"data": traces, "layout": charts.time_layout(frequency, actual)}, size)
+        dash = "dot" if name == BASELINE else "solid"
+        traces.append(charts.line(name, x, laid_out("yhat", shown), colours[name], width, dash) | {"legendrank": 2})
+    layout = charts.time_layout(timeline.frequency, actual, timeline.unit)
+    return Chart("Actual demand and forecasts", {"data": traces, "layout": charts.with_few_dates(layout, x)}, size)
 
 
-def error_chart(scores: pd.DataFrame, key: str, colours: Mapping[str, str], axis_title: str = "") -> Chart:
-    """MAPE per model against the column `key`: bars for a few groups, lines for many."""
-    draw = charts.bars if scores[key].nunique() * scores["model"].nunique() <= 40 else charts.line
+def outcome_columns(rows: pd.DataFrame, unit: str) -> dict[str, list[str]]:
+    """The error, the actual value and the forecast of each row, with the decimals that suit its series."""
+    decimals = rows.groupby("unique_id")["y"].transform(decimals_for).astype(int)
+    error = 100 * (rows["y"] - rows["yhat"]) / rows["y"].abs().replace(0, np.nan)
+    return {
+        "Error": wording.percents(error, sign="+"),
+        wording.headed("Actual", unit): list(map(wording.number, rows["y"], decimals)),
+        wording.headed("Forecast", unit): list(map(wording.number, rows["yhat"], decimals)),
+    }
+
+
+def error_chart(scores: pd.DataFrame, description: str, colours: Mapping[str, str], axis_title: str = "") -> Chart:
+    """MAPE per model against the column `group`: bars for a few groups, lines for many."""
+    draw = charts.bars if scores["group"].nunique() * scores["model"].nunique() <= _MOST_BARS else charts.line
     traces = [
-        draw(str(name), own[key].astype(str).tolist(), own["mape"].to_numpy(), colours[str(name)])
+        draw(str(name), own["group"].astype(str).tolist(), own["mape"].to_numpy(), colours[str(name)])
         for name, own in scores.groupby("model", sort=False)
     ]
-    order = scores[key].drop_duplicates().sort_values().astype(str).tolist()
+    order = scores["group"].drop_duplicates().sort_values().astype(str).tolist()
     layout = {
-        "xaxis": {"type": "category", "categoryarray": order, "nticks": 13, "title": {"text": axis_title}},
+        "xaxis": {"type": "category", "categoryarray": order, "nticks": _MOST_TICKS, "title": {"text": axis_title}},
         "yaxis": {"rangemode": "tozero", "ticksuffix": "%", "hoverformat": ".2f", "title": {"text": "MAPE"}},
         "showlegend": True,
     }
-    return Chart(f"MAPE by {key}", {"data": traces, "layout": layout}, "short")
+    return Chart(description, {"data": traces, "layout": layout}, "short")
 
 
 def _back_to_back(cutoff: np.ndarray, period: np.ndarray) -> list[int]:

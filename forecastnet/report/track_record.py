@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
-from forecastnet.data.rows import periods_of
 from forecastnet.errors import ForecastnetError
+from forecastnet.evaluation.overlap import seen_warning
 from forecastnet.evaluation.scoring import score
 from forecastnet.inference.holdout import held_out_start
 from forecastnet.inference.rows import backtest_rows
@@ -19,9 +18,9 @@ from forecastnet.models.registry import BASELINE, build_model
 from forecastnet.notes import counted, muted_notes
 from forecastnet.report import score_blocks, wording
 from forecastnet.report.blocks import Block, Card, Section, Text
-from forecastnet.training.provenance import last_date_seen
+from forecastnet.report.display import DISPLAY
+from forecastnet.report.timeline import Timeline
 
-_RECENT = {Frequency.MONTHLY: 36, Frequency.DAILY: 365}
 _FEWEST_FOR_COVERAGE = 12
 _SHORTFALL = 25  # percentage points; errors come in runs, so chance alone explains less
 _HEADING = "How this model did on the recent past"
@@ -33,8 +32,8 @@ class TrackRecord:
 
     rows: pd.DataFrame
     scores: pd.DataFrame
-    frequency: Frequency
-    last_seen: str
+    timeline: Timeline
+    seen: str | None = None  # a warning that training reached into the rows
 
     @property
     def mape(self) -> float:
@@ -56,10 +55,10 @@ class TrackRecord:
         if np.isnan(self.mape):
             return []
         first, last, _ = self._extent()
-        details = [f"Over {wording.span(first, last, self.frequency)}"]
+        details = [f"Over {self.timeline.span(first, last)}"]
         if len(self.scores) > 1:
             details.append(f"Seasonal naive missed by {wording.percent(self.naive_mape)}")
-        if score_blocks.seen_warning(self.last_seen, first, self.frequency):
+        if self.seen:
             details.append("Training may have seen this period")
         return [Card("Average miss in the recent past", wording.percent(self.mape), details)]
 
@@ -67,26 +66,27 @@ class TrackRecord:
         if self.rows.empty:
             return Section(_HEADING, [Text("The history is too short to try the model on its own past.")])
         first, last, horizon = self._extent()
-        season = "month a year" if self.frequency is Frequency.MONTHLY else "weekday in the week"
+        frequency = self.timeline.frequency
         method = (
-            f"The model forecast {wording.span(first, last, self.frequency)}, up to "
-            f"{counted(horizon, self.frequency.unit)} at a time, each time from the history before. "
-            f"Seasonal naive repeats the same {season} before."
+            f"The model forecast {self.timeline.span(first, last)}, up to "
+            f"{counted(horizon, frequency.unit)} at a time, each time from the history before. "
+            f"Seasonal naive repeats {DISPLAY[frequency].naive}."
         )
         colours = score_blocks.model_colours(self.scores["model"])
         narrow = "Demand fell outside the ranges much more often than it should. Fine-tuning recalibrates them."
         blocks: list[Block] = [
             Text(method),
             *([Text(narrow, "warning")] if self.ranges_too_narrow else []),
-            *score_blocks.seen_warning(self.last_seen, first, self.frequency),
-            score_blocks.scores_table(self.scores, brief=True),
-            score_blocks.comparison_chart(self.rows, self.frequency, colours),
+            *([Text(self.seen, "warning")] if self.seen else []),
+            score_blocks.scores_table(self.scores, self.timeline.unit, brief=True),
+            score_blocks.comparison_chart(self.rows, self.timeline, colours),
+            *score_blocks.peak_blocks(self.scores),
             Text(score_blocks.ERROR_MEANING, "aside"),
         ]
         return Section(_HEADING, blocks)
 
     def _extent(self) -> tuple[int, int, int]:
-        period, cutoff = (periods_of(self.rows[name], self.frequency) for name in ("ds", "cutoff"))
+        period, cutoff = (self.timeline.periods(self.rows[name]) for name in ("ds", "cutoff"))
         return period.min(), period.max(), (period - cutoff).max()
 
 
@@ -95,20 +95,22 @@ def track_records(
 ) -> list[TrackRecord]:
     """One for each of `series`, from back-to-back origins that lead up to its own end."""
     rows = _recent_rows(checkpoint, panel, series, horizon, levels)
-    names = panel.ids[series]
-    own_rows, own_scores = (score_blocks.by_series(frame, names) for frame in (rows, score(rows, "unique_id")))
-    seen = (
-        last_date_seen(checkpoint.provenance)
-        if checkpoint.model.training_config(tuning=False).method != "nothing"
-        else ""
-    )
-    return [TrackRecord(own_rows[name], own_scores[name], panel.frequency, seen) for name in names]
+    names, scores = panel.ids[series], score(rows, "unique_id", history=panel if len(rows) else None)
+    own_rows, own_scores = (score_blocks.by_series(frame, names) for frame in (rows, scores))
+    records = []
+    for name, index in zip(names, series, strict=True):
+        timeline, seen = Timeline(panel, index), None
+        if len(own_rows[name]):
+            first = int(timeline.periods(own_rows[name]["ds"]).min())
+            seen = seen_warning(checkpoint, "This model", panel, np.array([index]), first)
+        records.append(TrackRecord(own_rows[name], own_scores[name], timeline, seen))
+    return records
 
 
 def _recent_rows(
     checkpoint: Checkpoint, panel: Panel, series: np.ndarray, horizon: int, levels: list[float]
 ) -> pd.DataFrame:
-    model, recent = checkpoint.model, _RECENT[panel.frequency]
+    model, recent = checkpoint.model, DISPLAY[panel.frequency].recent
     horizon = min(horizon, recent)
     end, earliest = panel.end[series], held_out_start(model, panel, recent)[series]
     most = min(-(-recent // horizon), model.max_calibration_origins)

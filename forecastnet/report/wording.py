@@ -8,6 +8,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from forecastnet.data.frequency import Frequency
+from forecastnet.io.digits import decimals_for
+from forecastnet.report.display import DISPLAY
 
 MISSING = "\N{EN DASH}"
 MONTHS = (
@@ -15,13 +17,6 @@ MONTHS = (
     *("July", "August", "September", "October", "November", "December"),
 )
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-
-
-def decimals_for(values: Iterable[float] | np.ndarray) -> int:
-    """Enough decimals for four digits of a typical value, whatever the unit."""
-    sizes = np.abs(np.asarray(values, dtype=float))
-    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
-    return min(max(3 - math.floor(math.log10(np.median(sizes))), 0), 12) if len(sizes) else 0
 
 
 def number(value: float, decimals: int = 0, sign: str = "") -> str:
@@ -34,6 +29,15 @@ def numbers(values: Iterable[float] | np.ndarray, decimals: int | None = None) -
     values = np.asarray(values, dtype=float)
     decimals = decimals_for(values) if decimals is None else decimals
     return [number(value, decimals) for value in values.tolist()]
+
+
+def ranges(low: Iterable[float] | np.ndarray, high: Iterable[float] | np.ndarray, decimals: int) -> list[str]:
+    return [" to ".join(pair) for pair in zip(numbers(low, decimals), numbers(high, decimals), strict=True)]
+
+
+def headed(heading: str, unit: str) -> str:
+    """'Forecast, MWh', or 'Forecast' if the unit is not known."""
+    return f"{heading}, {unit}" if unit else heading
 
 
 def percent(value: float, decimals: int = 1, sign: str = "") -> str:
@@ -50,11 +54,15 @@ def change(new: np.ndarray, old: np.ndarray) -> np.ndarray:
 
 
 def date(period: int | np.integer, frequency: Frequency, weekday: bool = False) -> str:
-    """'Mar 2024', '17 Mar 2024' or 'Sun 17 Mar 2024', whatever the process's locale."""
-    if frequency is Frequency.MONTHLY:
-        return f"{MONTHS[period % 12][:3]} {1970 + period // 12}"
-    day = datetime.date(1970, 1, 1) + datetime.timedelta(int(period))
-    return f"{_WEEKDAYS[day.weekday()] + ' ' if weekday else ''}{day.day} {MONTHS[day.month - 1][:3]} {day.year}"
+    """A period on a plain clock, such as 'Mar 2024' or 'Sun 17 Mar 2024 14:00', whatever the process's locale."""
+    when: datetime.datetime = np.asarray(period).astype(frequency.traits.dtype).astype("datetime64[s]").item()
+    return DISPLAY[frequency].date.format(
+        weekday=f"{_WEEKDAYS[when.weekday()]} " if weekday else "",
+        day=when.day,
+        month=MONTHS[when.month - 1][:3],
+        year=when.year,
+        hour=when.hour,
+    )
 
 
 def dates(periods: Iterable[int] | np.ndarray, frequency: Frequency) -> list[str]:

@@ -126,7 +126,7 @@ def test_set_overrides_the_config_file(folder):
         ("finetune demand.csv --holidays days.csv -o days.csv", "already an input"),
         ("tune demand.csv --model hybrid --holidays days.csv -o days.csv", "already an input"),
         ("finetune demand.csv -o page.html --report page.html", "already an input or output"),
-        ("forecast ~$demand.xlsx -o out.csv", "no such file"),
+        ("forecast ~$demand.xlsx -o out.csv", "lock file"),
         ("forecast demand.csv -o nowhere/out.csv", "no folder"),
         ("forecast demand.csv --report out.pdf", ".html"),
         ("train demand.csv --model hybrid --set nodes=2 -o model", "Unknown option 'nodes'"),

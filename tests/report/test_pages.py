@@ -41,12 +41,12 @@ def test_the_answer_and_the_track_record_agree_with_the_library(make_report, dem
 
 def test_a_period_that_training_saw_is_flagged(make_report, demand, hybrid):
     assert "trained on data up to 2020-12" in text_of(
-        make_report("forecast", demand(end="2021-06-01"), "--checkpoint", hybrid)
+        make_report("forecast", demand(count=120).head(78), "--checkpoint", hybrid)
     )
 
 
 def test_a_backtest_of_a_period_that_training_saw_says_so_above_its_scores(make_report, demand, hybrid):
-    text = text_of(make_report("backtest", demand(end="2021-06-01"), "--checkpoint", hybrid))
+    text = text_of(make_report("backtest", demand(count=120).head(78), "--checkpoint", hybrid))
     assert text.index("trained on data up to 2020-12") < text.index("MAPE")
 
 

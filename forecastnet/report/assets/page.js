@@ -17,7 +17,20 @@ function sizeOf(chart) {
   return { width: Math.max(width, 200), height: Math.max(chart.clientHeight, 200) };
 }
 
+function fitTables(root) {
+  for (const box of root.querySelectorAll(".table")) {
+    box.classList.remove("tight", "stacked");
+    for (const style of ["tight", "stacked"]) {
+      if (box.scrollWidth > box.clientWidth) box.classList.add(style);
+    }
+    if (!box.classList.contains("stacked")) continue;
+    const headings = box.querySelectorAll("thead th");
+    for (const cell of box.querySelectorAll("td")) cell.dataset.heading = headings[cell.cellIndex].textContent;
+  }
+}
+
 function draw(root) {
+  fitTables(root);
   for (const chart of charts(root)) {
     const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
     // On a touch screen, a drag must scroll the page rather than zoom the chart.
@@ -27,6 +40,7 @@ function draw(root) {
 }
 
 function fit() {
+  fitTables(document);
   for (const chart of charts()) {
     const size = sizeOf(chart);
     if (size.width !== chart.layout.width || size.height !== chart.layout.height) Plotly.relayout(chart, size);
@@ -65,7 +79,8 @@ draw(document);
 const picker = document.getElementById("picker");
 if (picker) setUpPicker(picker);
 
-new ResizeObserver(fit).observe(document.querySelector("main"));
+// Stacking a table changes the height of the page, so only the width of its heading is watched.
+new ResizeObserver(fit).observe(document.querySelector("header"));
 for (const [event, state] of [["beforeprint", true], ["afterprint", false]]) {
   addEventListener(event, () => {
     document.body.classList.toggle("printing", state);
