@@ -1,20 +1,16 @@
-"""The manual's `sh` and `python` blocks, and the example in each --help, run as written."""
+"""The manual's blocks, and the example in each --help, run as written and print what is shown."""
 
 import re
-import shlex
 import shutil
-import subprocess
-from pathlib import Path
 
 import pytest
 from typer.main import get_command
 
 import forecastnet as fn
-from forecastnet.cli.app import app, run
+from forecastnet import training
+from forecastnet.cli.app import app
+from tests.manual import BLOCK, PAGES, ROOT, as_it_runs, differences, on_terminal, run_lines
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "checkpoints" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMANDS = get_command(app).commands
 
 
@@ -24,45 +20,63 @@ def folder_with_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def run_lines(script):
-    for line in script.replace("\\\n", " ").splitlines():
-        words = shlex.split(line, comments=True)
-        if words[:1] == ["forecastnet"]:
-            assert run(words[1:]) == 0, line  # in this process, to import torch only once
-        elif words:
-            subprocess.run(line, shell=True, check=True)
-
-
 def page_id(page):
     return str(page.relative_to(ROOT))
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=page_id)
-def test_blocks_run_in_order(page):
-    names = {}
-    for language, code in BLOCK.findall(page.read_text("utf-8")):
-        if language == "sh":
-            run_lines(code)
-        else:
-            exec(compile(code, page.name, "exec"), names)
+def test_blocks_run_in_order_and_print_what_is_shown(page):
+    shown, real = (BLOCK.findall(text) for text in (page.read_text("utf-8"), as_it_runs(page)))
+    for (_, old), (_, new) in zip(shown, real, strict=True):
+        assert not differences(old, new), f"If this is right, run `python -m tests.manual {page_id(page)}`:\n{new}"
+
+
+@pytest.mark.parametrize(
+    ("real", "same"),
+    [
+        ("a  2025-01-01  1,001  2.51%\n▁█", True),
+        ("a 2025-01-01 1,010 2.50%", False),
+        ("a 2025-01-01 1,000 2.53%", False),
+        ("a 2025-01-02 1,000 2.50%", False),
+        ("b 2025-01-01 1,000 2.50%", False),
+        ("a 2025-01-01 1,000", False),
+    ],
+)
+def test_shown_output_may_differ_by_rounding_alone(real, same):
+    assert (not differences("a 2025-01-01 1,000 2.50%\n▂▇", real)) == same
 
 
 @pytest.mark.parametrize("command", ["", *COMMANDS])
-def test_each_help_has_an_example_that_runs(command, capsys):
-    assert run([*command.split(), "--help"]) == 0
-    examples = re.findall(r"^ +(forecastnet .*)$", capsys.readouterr().out.partition("Example")[2], re.MULTILINE)
+def test_each_help_fits_80_columns_and_has_an_example_that_runs(command):
+    code, text = on_terminal([*command.split(), "-h"])
+    assert code == 0 and max(map(len, text.splitlines())) <= 80
+    examples = re.findall(r"^ +(forecastnet .*)$", text.partition("Example")[2], re.MULTILINE)
     assert examples
     run_lines("\n".join(examples))
 
 
-def test_the_reference_names_every_flag_and_function():
+def test_the_reference_names_every_command_flag_and_function():
     reference = (ROOT / "docs" / "reference.md").read_text("utf-8")
-    flags = {flag for command in COMMANDS.values() for option in command.params for flag in option.opts}
-    names = {flag for flag in flags if flag.startswith("-")} | set(fn.__all__)
+    options = [option for command in COMMANDS.values() for option in command.params]
+    flags = {flag for option in options for flag in (*option.opts, *option.secondary_opts) if flag.startswith("-")}
+    names = {*flags, *COMMANDS, *fn.__all__, *training.__all__}
     assert not {name for name in names if not re.search(rf"(?<![\w-]){name}(?![\w-])", reference)}
 
 
-def test_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))]
-    assert links
-    assert not [(page.name, link) for page, link in links if not (page.parent / link).exists()]
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert not [page.name for page in PAGES[1:] if f"]({page.relative_to(ROOT).as_posix()}" not in readme]
+
+
+def test_links_lead_to_a_file_and_a_heading():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)$", page.read_text("utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    broken = []
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append((page.name, path, anchor))
+    assert not broken
