@@ -14,12 +14,12 @@ from forecastnet.inference.calendar_periods import WHOLE_HORIZON
 from forecastnet.inference.first_generation_totals import closed_form_ranges, is_month_of_days
 from forecastnet.inference.hierarchy import Hierarchy
 from forecastnet.inference.paths.sampled import SampledForecast
-from forecastnet.inference.paths.sampler import SUMMARY_SEED, Sampler
+from forecastnet.inference.paths.sampler import Sampler
 from forecastnet.inference.question import STEPS, Question
 from forecastnet.inference.rows import forecast_rows, note_extrapolated, note_uncalibrated, step_rows, wanted_steps
 from forecastnet.inference.running import run_model
-from forecastnet.inference.stretches import Stretches, included_stretches
-from forecastnet.inference.summaries import Columns, peaks, report_left_out, stretch_rows, totals, whole_stretches
+from forecastnet.inference.stretches import Stretches
+from forecastnet.inference.summaries import peaks, report_left_out, stretch_rows, totals, whole_stretches
 from forecastnet.inference.sums import Sums, sum_up
 from forecastnet.inference.trained import Checkpoint
 from forecastnet.inference.weather.record import with_recorded_climate
@@ -99,7 +99,7 @@ class Forecast:
 
     def rows(self, components: bool = False, question: Question | None = None) -> pd.DataFrame:
         """The answer to `question`, by default the one that this forecast was made for."""
-        question = Question(total=question) if isinstance(question, bool) else question or self.question  # TEMPORARY
+        question = question or self.question
         frequency = self.arrays.windows.panel.frequency
         question.check(frequency, components)
         if by := question.period(frequency):
@@ -125,33 +125,16 @@ class Forecast:
         """A row with the total or the peak of each stretch of one of `parts`."""
         frequency = part.panel.frequency
         by = question.period(frequency)
-        columns = peaks(part, stretches, self.levels) if question.peak else self._totals(part, stretches, by)
+        if question.peak:
+            columns = peaks(part, stretches, self.levels)
+        else:
+            ranges = closed_form_ranges(self.arrays, self.checkpoint.calibration, by)
+            columns = totals(part, stretches, self.levels, ranges if part.panel is self.own.panel else None)
         return stretch_rows(part, stretches, columns, with_end=question.peak or not is_month_of_days(frequency, by))
 
-    def summed(self, included: np.ndarray) -> pd.DataFrame:
-        """For each window, yhat and bounds of the sum over its run of `included` [window, horizon]; 0 with none."""
-        stretches, by = included_stretches(self.own.origin, included), self.own.panel.frequency.traits.default_by
-        table = pd.DataFrame(self._totals(self.own, stretches, by), stretches.window).drop(columns="actual")
-        return table.reindex(range(len(included)), fill_value=0.0)
-
-    def highest(self, included: np.ndarray) -> pd.DataFrame:
-        """Like `summed`, for the highest value; NaN with none."""
-        stretches = included_stretches(self.own.origin, included)
-        table = pd.DataFrame(peaks(self.own, stretches, self.levels), stretches.window).drop(columns="peak-at")
-        return table.reindex(range(len(included)))
-
-    def sample(self, windows: np.ndarray, paths: int = 20) -> np.ndarray:
-        """[len(windows), path, horizon] a few paths, to draw."""
-        return self.sampler.sample(np.asarray(windows), paths, SUMMARY_SEED)
-
-    def weather_years(self, windows: np.ndarray | None = None) -> np.ndarray:
-        """How many years of weather the paths of each window replay; by default of all windows."""
-        return self.sampler.weather_years(np.arange(len(self.wanted)) if windows is None else np.asarray(windows))
-
-    def _totals(self, part: SampledForecast, stretches: Stretches, by: str | None) -> Columns:
-        own = part.panel is self.own.panel
-        ranges = closed_form_ranges(self.arrays, self.checkpoint.calibration, by) if own else None
-        return totals(part, stretches, self.levels, ranges)
+    def weather_years(self, windows: np.ndarray) -> np.ndarray:
+        """How many years of weather the paths of each window replay."""
+        return self.sampler.weather_years(windows)
 
 
 def predict_panel(
