@@ -121,6 +121,8 @@ def _find_steps(demand: np.ndarray, terms: np.ndarray, window: int) -> dict[int,
     time, left = np.arange(len(demand)), _residuals(demand[:, None], terms)[:, 0]
     for _ in range(_MOST_BREAKS):
         shift, weight = _shifts(left, window)
+        for found in steps:  # a fall that takes some days is one step
+            shift[np.abs(time - found) < window / 2] = np.nan
         if np.isnan(shift).all():
             break
         start = int(np.nanargmax(np.abs(shift) * weight))

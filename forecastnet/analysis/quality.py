@@ -89,8 +89,14 @@ def inspect_series(panel: Panel, series: int, calendars: Calendars | None = None
     logarithmic = suits_logarithms(known)
     floor = _FLOOR_SHARE * np.quantile(known, _LOW_QUANTILE)
     scaled = np.log(np.maximum(ordinary, floor)) if logarithmic else ordinary
-    expected = _expected(scaled, traits.season)
-    unusual = np.abs(scaled - expected) > traits.outlier_deviations * robust_deviation(scaled - expected)
+    # People keep the local clock, so the same hour of other weeks is looked up on it.
+    place = panel.local_hours(series, periods) if panel.frequency.within_day else periods
+    on_clock = np.full(np.ptp(place) + 1, np.nan)
+    on_clock[place - place.min()] = scaled
+    expected, *one_sided = _expected(on_clock, traits.season)[:, place - place.min()]
+    limit = traits.outlier_deviations * robust_deviation(scaled - expected)
+    # A value next to a step agrees with one side of it.
+    unusual = (np.abs(scaled - expected) > limit) & ~(np.abs(scaled - one_sided) < limit / 2).any(0)
     expected = np.exp(expected) if logarithmic else expected
     least = traits.outlier_share * np.maximum(np.abs(expected), 0 if logarithmic else np.abs(known).mean())
     return Inspection(periods, values, expected, unusual & (np.abs(values - expected) > least), stuck)
@@ -106,11 +112,12 @@ def _stuck(values: np.ndarray, shortest: int) -> np.ndarray:
 
 
 def _expected(values: np.ndarray, season: int) -> np.ndarray:
-    """Medians throughout, so that one wild value moves nothing around it."""
+    """[3, period] from both sides, from before and from after. Medians throughout, so a wild value moves nothing."""
     stride = -(-season // _MOST_LEVEL_VALUES)
     level = median_at(values, range(-season, season + 1, stride))
     seasonal = median_at(values - level, season * _NEARBY)
-    return seasonal + median_at(values - seasonal, _NEARBY)
+    sides = _NEARBY, _NEARBY[_NEARBY < 0], _NEARBY[_NEARBY > 0]
+    return seasonal + np.stack([median_at(values - seasonal, offsets) for offsets in sides])
 
 
 def median_at(values: np.ndarray, offsets: Iterable[int]) -> np.ndarray:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 HEADER_STYLE = {"bold": True, "bottom": 1, "bg_color": "#EEF5FB", "font_color": "#1F2D3A"}
 DATE_FORMAT, TIME_FORMAT = "yyyy-mm-dd", "yyyy-mm-dd hh:mm"
 _WIDTHS = (10, 60)  # of a column, in characters
-_PADDING = 3  # characters, which leave room for the filter's button
+_PADDING = 5  # characters, which leave room for the filter's button
 _FIRST_YEAR = 1900  # of Excel's dates
 
 
@@ -75,10 +75,12 @@ def _write_rows(book: "Workbook", sheet: "Worksheet", table: pa.Table) -> None:
             width = len(pattern)
         else:
             pattern, width = "General", max((len(str(value)) for value in set(values)), default=0)
-        align = "left" if pa.types.is_string(column.type) or pa.types.is_large_string(column.type) else "center"
-        sheet.set_column(position, position, int(np.clip(max(width, len(name) + _PADDING) + _PADDING, *_WIDTHS)))
-        write_cell(sheet, 0, position, name, book.add_format(HEADER_STYLE | {"align": align}))
-        style = book.add_format({"num_format": pattern})
+        align = (
+            {"align": "right", "indent": 2} if name in floats or pa.types.is_integer(column.type) else {"align": "left"}
+        )
+        sheet.set_column(position, position, int(np.clip(max(width, len(name)) + _PADDING, *_WIDTHS)))
+        write_cell(sheet, 0, position, name, book.add_format(HEADER_STYLE | align))
+        style = book.add_format(align | {"num_format": pattern})
         for row, value in enumerate(values, 1):
             write_cell(sheet, row, position, value, style)
     sheet.freeze_panes(1, 0)

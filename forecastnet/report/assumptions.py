@@ -10,6 +10,7 @@ import numpy as np
 from forecastnet.data.holiday_lists import entity_of
 from forecastnet.data.panel import Changes, Panel
 from forecastnet.data.ragged import Ragged
+from forecastnet.errors import ForecastnetError
 from forecastnet.io.digits import decimals_for
 from forecastnet.notes import counted, listing
 from forecastnet.report import wording
@@ -98,7 +99,10 @@ def _calendar(panel: Panel, names: Mapping[str, str]) -> str:
 
 def _country_name(code: str) -> str:
     """'Spain', or 'Bayern, Germany'."""
-    entity, region = entity_of(code)
+    try:
+        entity, region = entity_of(code)
+    except ForecastnetError:  # its series are skipped, with a note of their own
+        return "an unknown country"
     names = [name for name, short in entity.subdivisions_aliases.items() if region in (name, short)]
     country = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", entity.__name__).replace(" And ", " and ")
     return f"{names[0] if names else region}, {country}" if region else country

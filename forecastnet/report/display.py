@@ -15,7 +15,7 @@ class Display:
     date: str  # a format of weekday, day, month, year and hour
     hover: str  # the same, for Plotly
     least_history: int  # that a forecast's chart opens on
-    history_per_step: int  # and for each step of a long horizon
+    history_per_step: float  # and for each step of a long horizon
     longest_drawn: int  # history that zooming out shows
     recent: int  # the stretch on which a forecast's page tries the model
     lag: int  # back to the period that a forecast is set against
@@ -61,8 +61,8 @@ DISPLAY = {
     Frequency.HOURLY: Display(
         date="{weekday}{day} {month} {year} {hour:02}:00",
         hover="%a %-d %b %Y %H:%M",
-        least_history=168,
-        history_per_step=1,
+        least_history=72,
+        history_per_step=0.4,
         longest_drawn=8784,
         recent=672,
         lag=168,

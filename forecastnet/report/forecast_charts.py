@@ -9,7 +9,7 @@ import pandas as pd
 from forecastnet.data.clocks import DAY_HOURS
 from forecastnet.evaluation.scoring import interval_levels
 from forecastnet.report import charts
-from forecastnet.report.charts import Figure, Trace
+from forecastnet.report.charts import Figure
 from forecastnet.report.display import DISPLAY
 from forecastnet.report.timeline import Timeline
 from forecastnet.report.wording import plain_label
@@ -20,12 +20,21 @@ _LEADER = {"color": charts.ORANGE, "width": 1, "dash": "dot"}
 _MARGIN = 0.06  # of the values' spread, above and below them
 _MARGINS_FOR_NAMES = 5
 _NOON = 12
+_SHADE = {
+    "type": "rect",
+    "yref": "paper",
+    "y0": 0,
+    "y1": 1,
+    "fillcolor": "#fdf5ec",
+    "line": {"width": 0},
+    "layer": "below",
+}
 _PATH_COLOUR = "rgba(23,105,170,0.3)"
 
 
 def history_shown(timeline: Timeline, horizon: int) -> int:
     display = DISPLAY[timeline.frequency]
-    return max(display.least_history, display.history_per_step * horizon)
+    return max(display.least_history, int(display.history_per_step * horizon))
 
 
 def forecast_figure(timeline: Timeline, rows: pd.DataFrame, whole_history: bool = True) -> Figure:
@@ -60,8 +69,22 @@ def forecast_figure(timeline: Timeline, rows: pd.DataFrame, whole_history: bool 
     margin = _MARGIN * (high - low or abs(high)) or 1.0
     layout["xaxis"]["range"] = timeline.axis([opening - 1, max(ahead[-1], end - 1) + 1])
     layout["yaxis"]["range"] = [float(low - margin), float(high + margin)]
-    periods = np.r_[past, ahead]
-    traces += _holidays(timeline, periods, np.r_[values, point], len(past), layout, ahead[-1] - opening, margin)
+    periods, heights = np.r_[past, ahead], np.r_[values, point]
+    names = timeline.holidays(periods)
+    marked = names != ""
+    if frequency.within_day:  # a holiday is a shaded day, with one mark at noon
+        layout["shapes"] = _shaded_days(np.unique(timeline.days(periods[marked])))
+        marked &= timeline.panel.local_hours(timeline.series, periods) % DAY_HOURS == _NOON
+    elif anchors := _anchors(ahead, names[len(past) :], _LABEL_SPACING * (ahead[-1] - opening)):
+        layout["yaxis"]["range"][0] = floor = float(low - _MARGINS_FOR_NAMES * margin)
+        layout["annotations"] = [_holiday_label(x[step], names[len(past) + step], at) for step, at in anchors.items()]
+        layout["shapes"] = [
+            {"type": "line", "x0": x[step], "x1": x[step], "y0": floor, "y1": float(point[step]), "line": _LEADER}
+            for step in anchors
+        ]
+    if marked.any():
+        when = timeline.axis(periods[marked])
+        traces.append(charts.marks("Holiday", when, heights[marked], charts.ORANGE, names[marked], "diamond"))
     return {"data": traces, "layout": layout}
 
 
@@ -89,48 +112,21 @@ def paths_figure(timeline: Timeline, x: Sequence[str], paths: np.ndarray, point:
     return {"data": traces, "layout": charts.with_few_dates(layout, x)}
 
 
-def _holidays(
-    timeline: Timeline,
-    periods: np.ndarray,
-    heights: np.ndarray,
-    first_ahead: int,
-    layout: dict[str, Any],
-    periods_in_view: int,
-    margin: float,
-) -> list[Trace]:
-    """A mark on each holiday, at noon among hours. Those ahead are also named, in `layout`."""
-    names = timeline.holidays(periods)
-    if timeline.frequency.within_day:
-        names[timeline.panel.local_hours(timeline.series, periods) % DAY_HOURS != _NOON] = ""
-    marked = names != ""
-    if not marked.any():
-        return []
-    steps = first_ahead + np.flatnonzero(marked[first_ahead:])
-    day_before = steps - timeline.frequency.traits.per_day
-    begins = steps[(day_before < first_ahead) | (names[steps] != names[np.maximum(day_before, 0)])]
-    if anchors := _anchors(periods[begins], _LABEL_SPACING * periods_in_view):
-        layout["yaxis"]["range"][0] -= float((_MARGINS_FOR_NAMES - 1) * margin)
-        floor, x = layout["yaxis"]["range"][0], timeline.axis(periods[begins])
-        layout["annotations"] = [_holiday_label(x[at], names[begins[at]], anchor) for at, anchor in anchors.items()]
-        layout["shapes"] = [
-            {"type": "line", "x0": x[at], "x1": x[at], "y0": floor, "y1": float(heights[begins[at]]), "line": _LEADER}
-            for at in anchors
-        ]
-    when = timeline.axis(periods[marked])
-    return [charts.marks("Holiday", when, heights[marked], charts.ORANGE, names[marked], "diamond")]
+def _shaded_days(days: np.ndarray) -> list[dict[str, Any]]:
+    return [_SHADE | {"x0": str(day), "x1": str(day + 1)} for day in days.astype("datetime64[D]")]
 
 
-def _anchors(periods: np.ndarray, spacing: float) -> dict[int, str]:
-    """By position, which edge of each name touches its line.
+def _anchors(days: np.ndarray, names: np.ndarray, spacing: float) -> dict[int, str]:
+    """The step on which each holiday begins, and which edge of its name touches the line there.
 
     A name stands left of its line, or else right; with room on neither side it shows under the pointer only.
     """
     anchors, taken_until = {}, -np.inf
-    for position, period in enumerate(periods.tolist()):
-        if period - spacing >= taken_until:
-            anchors[position], taken_until = "right", period
-        elif period >= taken_until:
-            anchors[position], taken_until = "left", period + spacing
+    for step in np.flatnonzero((names != "") & (names != np.r_[[""], names[:-1]])).tolist():
+        if days[step] - spacing >= taken_until:
+            anchors[step], taken_until = "right", days[step]
+        elif days[step] >= taken_until:
+            anchors[step], taken_until = "left", days[step] + spacing
     return anchors
 
 

@@ -54,11 +54,11 @@ def write_forecast_report(path: str | os.PathLike[str], subject: Subject, answer
         views[name] = [
             _opening(answer, forecast, heads[name], record, few),
             Section("Each day's peak", daily_peak_blocks(timeline, day_peaks, day_totals, total_unit(panel))),
+            Section("Since the previous forecast", planning_blocks.revision_blocks(answer, forecast.question)),
+            Section("For planning", planning_blocks.planning_blocks(answer, answers.periods, measure, paths[name])),
             Section(
                 f"{panel.frequency.unit.capitalize()} by {panel.frequency.unit}", period_blocks(timeline, answer.steps)
             ),
-            Section("Since the previous forecast", planning_blocks.revision_blocks(answer, forecast.question)),
-            Section("For planning", planning_blocks.planning_blocks(answer, answers.periods, measure, paths[name])),
             Section("Load against temperature", weather_blocks(timeline, ahead, point) if few and record else []),
             Section("What the forecast is made of", _components(answer, list(forecast.arrays.components))),
             *([record.section()] if record else []),

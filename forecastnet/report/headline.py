@@ -1,7 +1,9 @@
 """A forecast's answer: the total or the peak of the stretches that people ask about, against an earlier one."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -56,13 +58,12 @@ def headlines(answer: SeriesAnswer, measure: Measure, levels: list[float], peaks
     measures = [Measure.PEAK] if peaks_asked else [measure]
     if answer.timeline.frequency.within_day:
         measures = list(dict.fromkeys([Measure.PEAK, *measures]))
-    found = [
-        _headline(answer.timeline, row, one, levels)
-        for one in measures
-        for stretch in (NEXT_PERIOD, NEXT_YEAR, WHOLE_HORIZON)
-        for row in answer.over(stretch)[one is Measure.PEAK].to_dict("records")
-    ]
-    return list({one.label: one for one in found}.values())
+    found: dict[str, Headline] = {}
+    for stretch, one in product((NEXT_PERIOD, NEXT_YEAR, WHOLE_HORIZON), measures):
+        for row in answer.over(stretch)[one is Measure.PEAK].to_dict("records"):
+            head = _headline(answer.timeline, row, one, levels)
+            found.setdefault(head.label, head)  # the horizon may be just the next period
+    return list(found.values())
 
 
 def revision(answer: SeriesAnswer) -> tuple[float, int]:
@@ -91,6 +92,8 @@ def _headline(timeline: Timeline, row: dict[str, Any], measure: Measure, levels:
     word = "peak" if measure is Measure.PEAK and frequency.within_day else measure.value
     label = _label(timeline, first, last) + (f", {word}" if last > first else "")
     when = timeline.dates([timeline.period(row["peak-at"])])[0] if "peak-at" in row and last > first else ""
+    if frequency.within_day:
+        when = re.sub(r" \d{4}(?= )", ",", when)  # the label has the year
     return Headline(
         label,
         row["yhat"] / divisor,

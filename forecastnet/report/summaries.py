@@ -96,9 +96,9 @@ def _columns(rows: pd.DataFrame, name: str, headings: dict[str, str]) -> pd.Data
 
 
 def _dated(panel: Panel, name: str, lines: pd.DataFrame) -> pd.DataFrame:
-    """With a first column that names the dates of the index."""
+    """With the index as a first column of local dates."""
     timeline = Timeline(panel, panel.ids.get_loc(name))
-    dates = timeline.dates(timeline.periods(lines.index.to_series()))
+    dates = timeline.local(timeline.periods(lines.index.to_series())).astype("datetime64[s]")
     return pd.concat([pd.Series(dates, name="Date"), lines.reset_index(drop=True)], axis=1)
 
 
@@ -112,5 +112,5 @@ def _forecast_lines(answer: SeriesAnswer) -> pd.DataFrame:
         headings |= {f"yhat-lo-{level}": f"{level}% range, low", f"yhat-hi-{level}": f"{level}% range, high"}
     lines = steps.filter(headings).rename(columns=headings).set_axis(ahead).reindex(periods).dropna(axis=1, how="all")
     lines.insert(0, "History", timeline.values(periods))
-    lines.insert(0, "Date", timeline.dates(periods))
+    lines.insert(0, "Date", timeline.local(periods).astype("datetime64[s]"))
     return lines

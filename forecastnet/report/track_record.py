@@ -97,10 +97,10 @@ def track_records(
     rows = _recent_rows(checkpoint, panel, series, horizon, levels)
     names, scores = panel.ids[series], score(rows, "unique_id", history=panel if len(rows) else None)
     own_rows, own_scores = (score_blocks.by_series(frame, names) for frame in (rows, scores))
-    records = []
+    learned, records = checkpoint.model.training_config(tuning=False).method != "nothing", []
     for name, index in zip(names, series, strict=True):
         timeline, seen = Timeline(panel, index), None
-        if len(own_rows[name]):
+        if learned and len(own_rows[name]):
             first = int(timeline.periods(own_rows[name]["ds"]).min())
             seen = seen_warning(checkpoint, "This model", panel, np.array([index]), first)
         records.append(TrackRecord(own_rows[name], own_scores[name], timeline, seen))

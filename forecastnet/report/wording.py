@@ -70,7 +70,11 @@ def dates(periods: Iterable[int] | np.ndarray, frequency: Frequency) -> list[str
 
 
 def span(first: int | np.integer, last: int | np.integer, frequency: Frequency) -> str:
-    return date(first, frequency) + ("" if first == last else f" to {date(last, frequency)}")
+    """'Jan 2024 to Jun 2024'; days say a shared month and year once, as in '1 to 7 Oct 2025'."""
+    begins, ends = date(first, frequency), date(last, frequency)
+    day, _, month = begins.partition(" ")
+    shared = day.isdecimal() and ends.partition(" ")[2] == month and not frequency.within_day
+    return begins if first == last else f"{day if shared else begins} to {ends}"
 
 
 def plain_label(text: object) -> str:

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -19,8 +20,8 @@ if TYPE_CHECKING:
     from xlsxwriter.worksheet import Worksheet
 
 _SUMMARY = "Summary"
-_CHART_PIXELS = {"width": 860, "height": 340}
-_CHART_ROWS, _CHART_COLUMNS = 18, 7  # that it covers
+_CHART_PIXELS = {"width": 860, "height": 400}
+_CHART_ROWS, _CHART_COLUMNS = 21, 7  # that it covers
 _TOP = 3  # the first row under a title
 _MOST_LABELS = 12  # on its time axis
 _FIRST_WIDTH, _WIDTH, _TEXT_WIDTH = 32, 17, 100  # of columns, in characters
@@ -40,7 +41,7 @@ class Summary:
 
     subtitle: str
     table: pd.DataFrame = field(default_factory=pd.DataFrame)
-    lines: pd.DataFrame = field(default_factory=pd.DataFrame)  # of the chart: a label, then a column for each line
+    lines: pd.DataFrame = field(default_factory=pd.DataFrame)  # of the chart: local dates, then a column for each line
     series: str = ""  # whose lines they are
     unit: str = ""
 
@@ -81,18 +82,23 @@ def _write_table(book: "Workbook", sheet: "Worksheet", top: int, table: pd.DataF
     """Give the first free row, after a blank one."""
     if table.empty:
         return top
-    styles: dict[str, Any] = {}
     for column, (heading, values) in enumerate(table.items()):
-        numeric = values.dtype.kind in "fi"
-        look = HEADER_STYLE | {"align": "right" if numeric else "left", "text_wrap": True}
-        write_cell(sheet, top, column, heading, book.add_format(look))
+        align = {"align": "right"} if values.dtype.kind in "fi" else {"align": "left", "indent": min(column, 1)}
+        write_cell(sheet, top, column, heading, book.add_format(HEADER_STYLE | align | {"text_wrap": True}))
+        usual, styles = _date_pattern(values) if values.dtype.kind == "M" else "General", {}
         for row, value in enumerate(values.tolist(), top + 1):
-            pattern = "General" if not numeric else _pattern(heading, value)
+            pattern = _pattern(heading, value) if values.dtype.kind in "fi" else usual
             if pattern not in styles:
-                styles[pattern] = book.add_format({"num_format": pattern})
+                styles[pattern] = book.add_format(align | {"num_format": pattern})
             write_cell(sheet, row, column, value, styles[pattern])
     sheet.set_row(top, _LINE_POINTS * math.ceil(max(map(len, table.columns)) / _WIDTH))
     return top + len(table) + 2
+
+
+def _date_pattern(dates: pd.Series) -> str:
+    if (dates != dates.dt.normalize()).any():
+        return "d mmm hh:mm"
+    return "mmm yyyy" if dates.dt.is_month_start.all() else "d mmm yyyy"
 
 
 def _pattern(heading: str, value: float) -> str:
@@ -120,7 +126,12 @@ def _chart(book: "Workbook", top: int, summary: Summary) -> Any:
         )
     chart.set_title({"name": [_SUMMARY, top, 0], "name_font": {"size": 12}})
     every = math.ceil(len(lines) / _MOST_LABELS)
-    chart.set_x_axis({"interval_unit": every, "interval_tick": every, "label_position": "low"})
+    pattern = _date_pattern(lines.iloc[:, 0])
+    # Excel's date axis would put all the hours of a day on one spot.
+    kind = (
+        {"text_axis": True, "interval_unit": every, "interval_tick": every} if "h" in pattern else {"date_axis": True}
+    )
+    chart.set_x_axis(kind | {"num_format": pattern, "label_position": "low"})
     values = lines.iloc[:, 1:].to_numpy(float)
     axis = {
         "num_format": number_format(max(decimals_for(values.ravel()) - 1, 0)),
@@ -145,9 +156,10 @@ def _round_floor(values: pd.Series) -> float | None:
 def _write_texts(book: "Workbook", sheet: "Worksheet", rows: Sequence[Sequence[str]]) -> None:
     """Rows of a text, perhaps after a term."""
     last = len(rows[0]) - 1
-    sheet.set_column(0, 0, _WIDTH)
+    sheet.set_column(0, 0, _WIDTH + 2)
     sheet.set_column(last, last, _TEXT_WIDTH)
     term, text = book.add_format({"bold": True, "valign": "top"}), book.add_format({"text_wrap": True, "valign": "top"})
     for row, cells in enumerate(rows, _TOP):
+        sheet.set_row(row, _LINE_POINTS * len(textwrap.wrap(cells[last], _TEXT_WIDTH) or [""]))
         for column, cell in enumerate(cells):
             write_cell(sheet, row, column, cell, text if column == last else term)

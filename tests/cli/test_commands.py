@@ -133,6 +133,21 @@ def test_set_overrides_the_config_file(folder):
         ("train demand.csv --set units -o model", "KEY=VALUE"),
         ("train demand.csv --config short.csv -o model", "TOML"),
         ("finetune demand.csv --checkpoint short.csv -o short.csv", "base checkpoint"),
+        *(
+            (f"{command} demand.csv {flag} days.csv -o days.csv", "already an input")
+            for command in ("forecast", "backtest", "simulate")
+            for flag in ("--changes", "--weather", "--hierarchy")
+        ),
+        ("forecast demand.csv --previous days.csv -o ~/days.csv", "already an input"),
+        ("score days.csv demand.csv -o days.csv", "already an input"),
+        ("score . demand.csv -o days.csv", "already an input"),
+        ("normalize demand.csv --weather days.csv -o days.csv", "already an input"),
+        ("convert d*.csv -o days.csv", "already an input"),
+        ("forecast demand.csv --level eighty", "80,95"),
+        ("forecast demand.csv --until 1999", "begins in 2015-01"),
+        ("forecast . --previous days.csv -o out", "--previous needs all series in memory"),
+        ("score demand.csv demand.csv", "yhat"),
+        ("normalize demand.csv", "no temperature"),
         ("info absent", "no checkpoint"),
     ],
 )

@@ -92,3 +92,22 @@ def test_a_failed_write_leaves_the_earlier_file(tmp_path, monkeypatch, months):
     with pytest.raises(ForecastnetError, match="No space"):
         write_table(months, tmp_path / "out.csv")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+@pytest.mark.parametrize("zone", [None, "UTC", "America/St_Johns"])
+def test_hours_come_back_as_the_same_instants(tmp_path, ending, zone):
+    ds = pd.date_range("2024-11-02", periods=72, freq="h", tz=zone)  # the clock goes back in between
+    write_table(pd.DataFrame({"ds": ds, "y": np.arange(72.0) % 24}), tmp_path / f"out.{ending}")
+    assert read(tmp_path / f"out.{ending}", freq="hourly")["ds"].tolist() == ds.tolist()
+
+
+def test_a_stamp_keeps_its_offset():
+    ds = pd.date_range("2024-10-27 02:00+02:00", periods=2, freq="h").tz_convert("Europe/Paris")
+    assert as_csv(pd.DataFrame({"ds": ds})) == "ds\n2024-10-27T02:00:00+02:00\n2024-10-27T02:00:00+01:00\n"
+
+
+@pytest.mark.parametrize(("name", "marked"), [("Lodz", False), ("Łódź", True)])
+def test_csv_has_the_mark_for_excel_only_where_it_is_needed(tmp_path, name, marked):
+    write_table(pd.DataFrame({"unique_id": [name]}), tmp_path / "out.csv")
+    assert (tmp_path / "out.csv").read_bytes().startswith(b"\xef\xbb\xbf") == marked

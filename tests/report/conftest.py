@@ -53,6 +53,15 @@ def demand():
     return simulated
 
 
+@pytest.fixture(scope="session")
+def hours():
+    """Stamped in UTC, with a peak at 19:00 in Madrid, whose clock goes back three days after the end."""
+    local = pd.date_range("2024-09-10", "2024-10-24 23:00", freq="h", tz="Europe/Madrid")
+    y = (20_000 + 6000 * (local.hour == 19)) * np.random.default_rng(0).normal(1, 0.01, len(local))
+    columns = {"y": y, "timezone": "Europe/Madrid", "temperature": 10.0 + local.hour / 2}
+    return pd.DataFrame({"unique_id": "north", "ds": local.tz_convert("UTC"), **columns})
+
+
 @pytest.fixture
 def make_report(tmp_path):
     """Runs a command on a table, with a seasonal naive checkpoint if it takes one and is given none."""

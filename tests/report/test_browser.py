@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import forecastnet as fn
+from forecastnet.cli.app import run
 
 HOSTILE = "</script><img src=x onerror=alert(1)><b>&amp;</b> %{y} {{7*7}} $x$ '\" <!--"
 HOSTILE_HOLIDAY = "<a href=//x>%{x}&lt;</a>"
@@ -20,6 +21,9 @@ def assert_fits(page, width):
     page.set_viewport_size({"width": width, "height": 800})
     page.wait_for_function("() => [...document.querySelectorAll('.chart')].every(c => c.layout.width == c.clientWidth)")
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+    # Nothing that holds a number is cut off, or has to be scrolled to.
+    cut = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth).map(box => box.textContent)"
+    assert page.eval_on_selector_all(".table, td, .card", cut) == []
 
 
 @pytest.fixture
@@ -56,6 +60,18 @@ def test_forecast_page(make_report, open_page, hostile, tmp_path):
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert set(page.eval_on_selector_all(".chart", "charts => charts.map(chart => chart.layout.width)")) == {680}
     page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert_fits(page, 360)
+
+
+def test_pages_of_hours_and_of_their_score(make_report, open_page, hours, tmp_path):
+    page = open_page(make_report("forecast", hours, "--freq", "hourly", "--until", "2024-10-20"))
+    assert_charts_are_drawn(page, 4)
+    assert_fits(page, 360)
+    files = [str(tmp_path / name) for name in ("rows.csv", "demand.parquet")]
+    assert run(["score", *files, "--report", str(tmp_path / "score.html")]) == 0
+    page = open_page(tmp_path / "score.html", width=360)
+    assert_charts_are_drawn(page, 1)
+    assert "Over 96 values" in page.inner_text("main")
     assert_fits(page, 360)
 
 
@@ -101,5 +117,5 @@ def test_many_series_are_ranked_cut_and_drawn_one_at_a_time(make_report, open_pa
     assert len(names) == 500 and names[0] == "feeder 502"
     assert "leaves out the other 3" in page.inner_text("main")
     page.select_option("#picker", index=499)
-    assert page.locator(".chart").count() == 3
-    assert_charts_are_drawn(page, 3)
+    assert page.locator(".chart").count() == 4
+    assert_charts_are_drawn(page, 4)

@@ -1,6 +1,7 @@
 """What the pages say, read without a browser."""
 
 import html
+import json
 import re
 import subprocess
 import sys
@@ -126,3 +127,69 @@ def test_a_forecast_report_loads_neither_lightning_nor_torchmetrics(demand, hybr
     )
     arguments = ["forecast", tmp_path / "in.csv", "--checkpoint", hybrid, "--report", tmp_path / "out.html"]
     subprocess.run([sys.executable, "-c", program, *arguments], check=True, capture_output=True)
+
+
+def figures_of(report):
+    found = re.findall(r'<script type="application/json">(.*?)</script>', report.read_text(encoding="utf-8"))
+    return [json.loads(text) for text in found]
+
+
+@pytest.mark.parametrize("command", ["forecast", "backtest", "analyze"])
+def test_title_and_unit_reach_the_heading_and_every_axis_of_demand(make_report, demand, command):
+    report = make_report(command, demand(), "--title", "North & <South>", "--unit", "GWh")
+    assert "<h1>North &amp; &lt;South&gt;</h1>" in report.read_text(encoding="utf-8")
+    axes = [figure["layout"]["yaxis"] for figure in figures_of(report)]
+    assert {axis["title"]["text"] for axis in axes if axis.get("ticksuffix") != "%"} == {"GWh"}
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "word", "combine"),
+    [
+        ("north", [], "total", "sum"),
+        ("off-peak", [], "total", "sum"),
+        ("north", ["--unit", "MW"], "average", "mean"),
+        ("system peak", [], "highest", "max"),
+        ("north", ["--peak"], "highest", "max"),
+    ],
+)
+def test_the_headline_adds_up_only_what_adds_up(make_report, demand, name, flags, word, combine):
+    history = demand(name, 430, "D", "2024-11-30", 5000)
+    text, earlier = text_of(make_report("forecast", history, *flags)), history.set_index("ds")["y"]["2023-12"]
+    value = float(re.search(rf"December 2024, {word} ([\d,]+)", text)[1].replace(",", ""))
+    assert value == pytest.approx(earlier.agg(combine), rel=0.1)
+    assert f"a year earlier ({earlier.agg(combine):,.0f})" in text
+    assert ("December 2024, total" in text) == (word == "total")
+
+
+def test_the_planning_table_and_the_sums_agree_with_the_library(make_report, demand, tmp_path):
+    history = pd.concat([demand(size=5000), demand("south", 80, size=9000)])
+    report = make_report("forecast", history, "--horizon", 24, "--hierarchy", "total")
+    model, text = fn.load(tmp_path / "naive.safetensors"), text_of(report)
+    totals, peaks = (model.predict(history, 24, 80, hierarchy="total", **{kind: True}) for kind in ("total", "peak"))
+    assert len(totals) == 6
+    for total, peak in zip(totals.to_dict("records"), peaks.to_dict("records"), strict=True):
+        energy = f"{total['ds'].year} {total['yhat']:,.0f} {total['yhat-lo-80']:,.0f} to {total['yhat-hi-80']:,.0f}"
+        assert f"{energy} {peak['yhat']:,.0f} {peak['yhat-hi-80']:,.0f}" in text
+    assert sum(figure["data"][0]["name"] == "Sample paths" for figure in figures_of(report)) == 3
+
+
+def test_a_page_of_hours_keeps_the_local_clock(make_report, hours, tmp_path):
+    report = make_report("forecast", hours, "--freq", "hourly", "--unit", "MW")
+    text, model = text_of(report), fn.load(tmp_path / "naive.safetensors")
+    sunday = model.predict(hours, level=80, peak=True, by="day").iloc[2]
+    ranged = f"{sunday['yhat']:,.0f} {sunday['yhat-lo-80']:,.0f} to {sunday['yhat-hi-80']:,.0f}"
+    assert f"Sun 27 Oct 2024 {ranged} 19:00" in text
+    assert "02:00 again" in text and "Europe/Madrid" in text and "Load against temperature" in text
+    assert f"25 Oct 2024, total {model.predict(hours, 24)['yhat'].sum():,.0f} MWh" in text
+    text = text_of(make_report("backtest", hours, "--freq", "hourly"))
+    assert "Error by hour of the day" in text and "MAPE of the peak" in text
+
+
+def test_the_page_says_which_weather_it_assumed(make_report, demand, tmp_path):
+    history = demand(count=430, freq="D", end="2024-11-30").assign(temperature=np.arange(430) % 20)
+    pd.DataFrame({"ds": pd.date_range("2024-12-01", periods=10), "temperature": 3}).to_csv(tmp_path / "cold.csv")
+    flags = ["--checkpoint", "daily", "--country", "ES"]
+    text = text_of(make_report("forecast", history, *flags))
+    assert "Calendar The public holidays of Spain" in text and "Weather Normal weather" in text
+    text = text_of(make_report("forecast", history, *flags, "--future", tmp_path / "cold.csv"))
+    assert "The scenario given in cold.csv for 10 of 31 days" in text
