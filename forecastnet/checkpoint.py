@@ -16,6 +16,7 @@ from forecastnet.atomic import atomic_path
 from forecastnet.data.frequency import Frequency
 from forecastnet.errors import ForecastnetError
 from forecastnet.inference.calibration import Calibration
+from forecastnet.inference.fingerprints import without_fingerprints
 from forecastnet.inference.trained import Checkpoint
 from forecastnet.models.registry import MODELS, SHIPPED, architecture_of, build_model, check_name
 
@@ -81,7 +82,7 @@ def describe(checkpoint: Checkpoint) -> dict[str, Any]:
         "longest_horizon": model.max_horizon,
         "values_behind_intervals": checkpoint.calibration.count,
         "options": dataclasses.asdict(model.options),
-        "provenance": checkpoint.provenance,
+        "provenance": without_fingerprints(checkpoint.provenance),
     }
 
 

@@ -36,8 +36,7 @@ def test_saved_files_keep_opening_and_keep_their_forecasts(path):
     history = pd.read_csv(FIXTURES / f"simulated-{model.frequency}.csv", parse_dates=["ds"])
     expected = pd.read_csv(path.parent / "forecasts.csv").query("model == @path.stem").drop(columns="model")
     forecast = model.predict(history, h=len(expected), level=80)
-    # Quickprop's steps amplify rounding, which differs between processors.
-    np.testing.assert_allclose(forecast[expected.columns], expected, rtol=0.05 if model.name == "quickprop" else 1e-3)
+    np.testing.assert_allclose(forecast[expected.columns], expected, rtol=1e-3)
 
 
 @pytest.mark.parametrize("name", ["monthly", "daily"])

@@ -1,4 +1,4 @@
-"""Temperature as heating and cooling need."""
+"""Temperature as heating and cooling degrees."""
 
 import torch
 from torch import Tensor
@@ -6,7 +6,7 @@ from torch.nn.functional import softplus
 
 _HEATING_BELOW = (16.0, 8.0)  # °C
 _COOLING_ABOVE = (17.0, 23.0)
-EFFECT_SPREAD = 0.015  # prior on the change in log demand per degree of need
+EFFECT_SPREAD = 0.015  # prior on the change in log demand per degree
 
 
 def heating_and_cooling_degrees(temperature: Tensor, rounding: float) -> tuple[Tensor, Tensor]:

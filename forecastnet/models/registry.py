@@ -1,20 +1,20 @@
 """The one table of models. Checkpoints hold these names, never a class to import."""
 
 import numbers
-import threading
 from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
-import torch
-
 from forecastnet.data.frequency import Frequency
 from forecastnet.errors import ForecastnetError
-from forecastnet.models.base import Model, usual_precision
+from forecastnet.models.base import Model, seeded, usual_precision
 from forecastnet.models.options import parse_options, suggestion
 
 # Imported on first use, so a forecast loads only its own model.
 ARCHITECTURES = {
+    "monthly-2": "monthly.model.Monthly",
+    "daily-2": "daily.model.Daily",
+    "hourly-1": "hourly.model.Hourly",
     "monthly-1": "format1.monthly.Monthly",
     "daily-1": "format1.daily.Daily",
     "hybrid": "papers.hybrid.Hybrid",
@@ -25,12 +25,11 @@ ARCHITECTURES = {
     "seasonal-naive": "baselines.seasonal_naive.SeasonalNaive",
     "sarima": "baselines.sarima.Sarima",
 }
-_NEWEST = {"monthly": "monthly-1", "daily": "daily-1"}  # the architecture that each frequency's name stands for
+# The architecture that each frequency's name stands for.
+_NEWEST = {"monthly": "monthly-1", "daily": "daily-1", "hourly": "hourly-1"}
 SHIPPED = (*_NEWEST, "monthly-1", "daily-1")  # each has a checkpoint in the package
-MODELS = (*_NEWEST, *(name for name in ARCHITECTURES if name in SHIPPED or name not in _NEWEST.values()))
+MODELS = (*_NEWEST, *(name for name in ARCHITECTURES if name in SHIPPED or name.rpartition("-")[0] not in _NEWEST))
 BASELINE = "seasonal-naive"
-
-_seeding = threading.Lock()  # torch's default generator is shared by all threads
 
 
 def check_name(name: str) -> None:
@@ -50,7 +49,13 @@ def model_type(name: str) -> type[Model]:
 
 def architecture_of(model: Model) -> str:
     place = f"{type(model).__module__.removeprefix('forecastnet.models.')}.{type(model).__name__}"
-    return {known: name for name, known in ARCHITECTURES.items()}[place]
+    for name, known in ARCHITECTURES.items():
+        if known == place:
+            return name
+    raise ForecastnetError(
+        "A model of your own cannot go in a forecastnet checkpoint, which holds no code. "
+        "Keep it with Trainer.save_checkpoint."
+    )
 
 
 @usual_precision()
@@ -60,8 +65,7 @@ def build_model(name: str, options: Mapping[str, Any], frequency: Frequency, see
     parsed = parse_options(kind.options_type, options, name)
     check_frequency(name, kind.frequencies, frequency)
     check_seed(seed)
-    with _seeding, torch.random.fork_rng(devices=[]):
-        torch.default_generator.manual_seed(int(seed))
+    with seeded(seed):
         return kind(parsed, frequency).eval()
 
 

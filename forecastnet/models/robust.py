@@ -8,6 +8,9 @@ from torch import Tensor
 
 TINY = 1e-12
 _ONE = torch.ones(())
+_CLIPPED_AT = 2.5  # times the scale
+_FAINT_DECAY, _FAINT_KERNEL = 1e-4, 1e-3  # heights of the tails that bridge gaps
+_MOST_HALVINGS, _FARTHEST_SQUARE = 40, 60  # beyond them floats turn subnormal, which is slow
 
 
 def weighted_mean(values: Tensor, weights: Tensor, dim: int = -1) -> Tensor:
@@ -26,7 +29,7 @@ def robust_scale(values: Tensor, weights: Tensor, prior: float, prior_weight: fl
     sizes, total = values.abs(), weights.sum(dim, keepdim=True) + prior_weight
     size = ((sizes * weights).sum(dim, keepdim=True) + prior * prior_weight) / total
     for _ in range(2):
-        size = (sizes.minimum(2.5 * size).mul_(weights).sum(dim, keepdim=True) + prior * prior_weight) / total
+        size = (sizes.minimum(_CLIPPED_AT * size).mul_(weights).sum(dim, keepdim=True) + prior * prior_weight) / total
     return size
 
 
@@ -92,10 +95,10 @@ def _posterior(gram: Tensor, moments: Tensor, mean: Tensor, spread: Tensor) -> T
 def exponential_decay(length: int, half_lives: tuple[float, ...]) -> Tensor:
     """[length, len(half_lives)] weights that halve with age; the faint tail bridges any gap."""
     age = torch.arange(length - 1, -1, -1.0)[:, None]
-    return 0.5 ** (age / torch.tensor(half_lives)).clamp(max=40) + 1e-4 / (1 + age) ** 3
+    return 0.5 ** (age / torch.tensor(half_lives)).clamp(max=_MOST_HALVINGS) + _FAINT_DECAY / (1 + age) ** 3
 
 
 def gaussian_kernel(distance: Tensor, width: float) -> Tensor:
     """A Gaussian kernel whose faint tail bridges any gap."""
     squared = (distance / width).square()
-    return torch.exp(-0.5 * squared.clamp(max=60)) + 1e-3 / (1 + squared) ** 2
+    return torch.exp(-0.5 * squared.clamp(max=_FARTHEST_SQUARE)) + _FAINT_KERNEL / (1 + squared) ** 2

@@ -1,4 +1,4 @@
-"""What each shipped checkpoint is trained on, and for how long."""
+"""What the shipped monthly and daily checkpoints are trained on, and for how long."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,85 +6,109 @@ from typing import Any
 
 from numpy.random import Generator
 
-from pretraining.daily_corpus import roughened_days, simulated_days, varied_days
-from pretraining.monthly_corpus import roughened_months, simulated_months, varied_months
+from pretraining.events import Timescales
 from pretraining.series import Series
+from pretraining.simulated_days import simulated_days
+from pretraining.simulated_months import simulated_months
+from pretraining.sources import Source
 
-_EIA_861 = "US Energy Information Administration, form 861M and Monthly Energy Review (public domain)"
-_EIA_930 = "US Energy Information Administration form 930, screened by Ruggles et al., Sci Data 7, 155 (CC BY 4.0)"
-_EMBER = "Ember, monthly electricity data (CC BY 4.0)"
-_EUROSTAT = "Eurostat, nrg_cb_em (CC BY 4.0)"
-_ONS = "Operador Nacional do Sistema Elétrico, Brazil (CC BY)"
-_NESO = "National Energy System Operator, Great Britain (NESO Open Licence)"
-_ENTSOE = "ENTSO-E, prepared by Smyl, Dudek and Pelka (MIT)"
-_VICTORIA = "Australian Energy Market Operator and Bureau of Meteorology"
-
-
-@dataclass(frozen=True)
-class Source:
-    path: str  # under open/
-    credit: str
-    windows: int  # at most
+EIA_861 = "US Energy Information Administration, form 861M and Monthly Energy Review (public domain)"
+EIA_930 = "US Energy Information Administration form 930, screened by Ruggles et al., Sci Data 7, 155 (CC BY 4.0)"
+EIA_930_WEATHER = "US Energy Information Administration form 930, with temperatures from NASA's MERRA reanalysis"
+EMBER = "Ember, monthly electricity data (CC BY 4.0)"
+EUROSTAT = "Eurostat, nrg_cb_em (CC BY 4.0)"
+ONS = "Operador Nacional do Sistema Elétrico, Brazil (CC BY)"
+NESO = "National Energy System Operator, Great Britain (NESO Open Licence)"
+ENTSOE = "ENTSO-E, prepared by Smyl, Dudek and Pelka (MIT)"
+AEMO = "Australian Energy Market Operator and Bureau of Meteorology"
+KPX = "Korea Power Exchange"
+EMA = "Energy Market Authority, Singapore"
+CAMBRIDGE = "Langtry and Choudhary, University of Cambridge (MIT), with Met Office temperatures"
+PORTUGAL = "Trindade, UCI ElectricityLoadDiagrams (CC BY 4.0)"
 
 
 @dataclass(frozen=True)
 class Recipe:
+    """Shares are of a round's windows."""
+
     model: str
     until: str
     options: dict[str, Any]
     batch_size: int
+    windows_per_round: int
+    passes: int  # over each round
     sources: tuple[Source, ...]
-    vary: Callable[[Generator, Series, Series], Series]
     simulate: Callable[[Generator, int], Series]
-    roughen: Callable[[Generator, Series], Series]
-    made_windows: tuple[int, int, int]  # of varied, simulated and roughened series
-    windows_per_made_series: int
-    calibration_sources: tuple[str, ...]
-    calibration_windows: int  # per source
+    simulated_share: float
+    windows_per_simulated_series: int
+    timescales: Timescales
+    long_share: float  # with the longest horizon
+    temperature_share: float  # of those that have temperatures, and keep them
+    blended_share: float  # of the real ones
+    regrown_share: float
+    shutdown_share: float = 0.0
 
 
 MONTHLY = Recipe(
     model="monthly",
     until="2025-04",
-    options={"width": 32, "members": 4, "steps": 3000, "learning_rate": 0.004, "weight_decay": 0.1},
-    batch_size=192,
+    options={"width": 64, "members": 1, "steps": 8000, "learning_rate": 0.004, "weight_decay": 0.1, "blur": 0.3},
+    batch_size=256,
+    windows_per_round=50_000,
+    passes=3,
     sources=(
-        Source("monthly/us_eia_state_total.csv", _EIA_861, 22_000),
-        Source("monthly/us_eia_state_sector.csv", _EIA_861, 8_000),
-        Source("monthly/us_eia_national.csv", _EIA_861, 1_000),
-        Source("monthly/ember.csv", _EMBER, 5_000),
-        Source("monthly/eurostat.csv", _EUROSTAT, 5_000),
-        Source("daily/brazil_ons.csv", _ONS, 1_000),
-        Source("daily/uk_neso.csv", _NESO, 400),
+        Source("monthly/us_eia_state_total.csv", EIA_861, 0.2),
+        Source("monthly/us_eia_state_sector.csv", EIA_861, 0.12),
+        Source("monthly/us_eia_national.csv", EIA_861, 0.01),
+        Source("monthly/ember.csv", EMBER, 0.09),
+        Source("monthly/eurostat.csv", EUROSTAT, 0.08),
+        Source("daily/brazil_ons.csv", ONS, 0.012),
+        Source("daily/uk_neso.csv", NESO, 0.003),
+        Source("sites/us_utilities_monthly.parquet", EIA_861, 0.12, until="2017-12", sites=True),
+        Source("sites/cambridge_buildings_daily.parquet", CAMBRIDGE, 0.025, until="2016-12", sites=True),
     ),
-    vary=varied_months,
     simulate=simulated_months,
-    roughen=roughened_months,
-    made_windows=(35_000, 40_000, 22_000),
-    windows_per_made_series=8,
-    calibration_sources=("monthly/us_eia_state_total.csv", "monthly/ember.csv", "monthly/eurostat.csv"),
-    calibration_windows=2000,
+    simulated_share=0.34,
+    windows_per_simulated_series=24,
+    timescales=Timescales(
+        year=12, noise_lag=12, oldest=72, spell=(0.5, 6), ramp=(4, 18), short_history=(13, 100), longest_delay=2
+    ),
+    long_share=0.1,
+    temperature_share=0.25,
+    blended_share=0.35,
+    regrown_share=0.5,
 )
 
 DAILY = Recipe(
     model="daily",
     until="2022-12-31",  # before the benchmarks' test years, so the shipped file itself can be scored
-    options={"width": 40, "members": 8, "steps": 4000, "learning_rate": 0.004, "weight_decay": 0.1},
-    batch_size=96,
+    options={"width": 80, "members": 1, "steps": 8000, "learning_rate": 0.004, "weight_decay": 0.1, "blur": 0.3},
+    batch_size=128,
+    windows_per_round=20_000,
+    passes=6,
     sources=(
-        Source("daily/us_eia930.csv", _EIA_930, 13_000),
-        Source("daily/europe_entsoe.csv", _ENTSOE, 10_000),
-        Source("daily/brazil_ons.csv", _ONS, 6500),
-        Source("daily/uk_neso.csv", _NESO, 2200),
-        Source("daily/victoria.csv", _VICTORIA, 600),
+        Source("daily/us_eia930.csv", EIA_930, 0.11),
+        Source("daily/us_eia930_temperature.parquet", EIA_930_WEATHER, 0.12),
+        Source("daily/europe_entsoe.csv", ENTSOE, 0.15),
+        Source("daily/brazil_ons.csv", ONS, 0.08),
+        Source("hourly/uk_neso.parquet", NESO, 0.035),
+        Source("hourly/australia_aemo.parquet", AEMO, 0.04),
+        Source("hourly/korea.parquet", KPX, 0.03),
+        Source("hourly/singapore.parquet", EMA, 0.01),
+        Source("sites/cambridge_buildings_daily.parquet", CAMBRIDGE, 0.16, until="2016-12", sites=True),
+        Source("sites/portugal_clients_daily.parquet", PORTUGAL, 0.025, sites=True),
     ),
-    vary=varied_days,
     simulate=simulated_days,
-    roughen=roughened_days,
-    made_windows=(10_000, 10_000, 9000),
-    windows_per_made_series=6,
-    calibration_sources=("daily/us_eia930.csv", "daily/europe_entsoe.csv", "daily/brazil_ons.csv"),
-    calibration_windows=800,
+    simulated_share=0.24,
+    windows_per_simulated_series=10,
+    timescales=Timescales(
+        year=365.25, noise_lag=14, oldest=900, spell=(1, 45), ramp=(10, 365), short_history=(56, 1100), longest_delay=4
+    ),
+    long_share=0.06,
+    temperature_share=0.5,
+    blended_share=0.0,  # days must stay in place, since weekdays and holidays do
+    regrown_share=0.5,
+    shutdown_share=0.025,
 )
 
 RECIPES = {recipe.model: recipe for recipe in (MONTHLY, DAILY)}

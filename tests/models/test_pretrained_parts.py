@@ -58,7 +58,7 @@ def test_autocorrelations_equal_numpys_along_either_axis():
     np.testing.assert_allclose(autocorrelations(tensor(values)[:, None], (1, 12), 0)[:, 0], expected, atol=1e-6)
 
 
-def plain_network(weights, member, summary, cues, suggestions):
+def plain_network(weights, member, static, horizon, corrections):
     """One member on one step of one window: the correction and the two spreads."""
 
     def layer(name, values):
@@ -70,25 +70,27 @@ def plain_network(weights, member, summary, cues, suggestions):
     def silu(values):
         return values / (1 + np.exp(-values))
 
-    context = layer("summary_out", silu(layer("summary_in", squash(summary))))
-    hidden = silu(layer("step_in", squash(np.concatenate([cues, suggestions]))) + context)
+    context = layer("summary_out", silu(layer("summary_in", squash(static))))
+    hidden = silu(layer("step_in", squash(np.concatenate([horizon, corrections]))) + context)
     *gates, offset, below, above = layer("step_out", silu(layer("step_hidden", hidden)))
-    return [gates @ suggestions + offset, *(np.logaddexp(0, 2 * np.array([below, above]) + 1.5) + 0.05)]
+    return [gates @ corrections + offset, *(np.logaddexp(0, 2 * np.array([below, above]) + 1.5) + 0.05)]
 
 
 @torch.no_grad()
 def test_the_ensemble_and_its_mean_equal_plain_networks():
-    network = Corrector(summary=5, cues=3, levels=2, suggestions=4, width=8, members=3).double()
+    network = Corrector(static=5, horizon=3, level_corrections=2, corrections=4, width=8, members=3).double()
     weights = {name: random.normal(0, 0.5, values.shape) for name, values in network.state_dict().items()}
     network.load_state_dict({name: torch.tensor(values) for name, values in weights.items()})
-    summary, cues, levels, others = (random.normal(size=shape) for shape in [(5, 7), (3, 6, 7), (2, 7), (4, 6, 7)])
+    static, horizon, level_corrections, others = (
+        random.normal(size=shape) for shape in [(5, 7), (3, 6, 7), (2, 7), (4, 6, 7)]
+    )
     expected = np.empty((3, 3, 6, 7))
     for member, step, window in np.ndindex(3, 6, 7):
-        suggestions = np.concatenate([levels[:, window], others[:, step, window]])
-        shown = summary[:, window], cues[:, step, window], suggestions
+        corrections = np.concatenate([level_corrections[:, window], others[:, step, window]])
+        shown = static[:, window], horizon[:, step, window], corrections
         expected[member, :, step, window] = plain_network(weights, member, *shown)
 
-    inputs = Inputs(*map(torch.tensor, (summary, cues, levels, others)))
+    inputs = Inputs(*map(torch.tensor, (static, horizon, level_corrections, others)))
     correction, spreads = network(inputs)
     np.testing.assert_allclose(torch.cat([correction[:, None], spreads], 1), expected, atol=1e-7)
     correction, spreads = network.ensemble_mean(inputs)

@@ -1,6 +1,8 @@
 """Trend and yearly season of daily demand: a ridge regression on weekly means.
 
-Time is counted from the origin, so all windows share one design matrix.
+    mean of week w = level + growth · t + Σ rampⱼ(t) + Σ (aₖ sin 2πkt + bₖ cos 2πkt) + t · (the first two of those)
+
+Time t is in years from the origin, so all windows share one design matrix.
 """
 
 from dataclasses import dataclass
@@ -12,15 +14,28 @@ from forecastnet.models.robust import gaussian_kernel, outlier_weights, robust_s
 
 WEEKS = 260
 CONTEXT = 7 * WEEKS
-LONGEST_HORIZON = 63
-YEARS = (torch.arange(CONTEXT + LONGEST_HORIZON) - CONTEXT + 1.0) / 365.25  # 0 on the last day seen
+WEEKS_AHEAD = 105  # enough for the longest horizon
+YEAR_DAYS = 365.25
+YEARS = (torch.arange(CONTEXT + 7 * WEEKS_AHEAD) - CONTEXT + 1.0) / YEAR_DAYS  # 0 on the last day seen
 
 _RAMP_WEEKS = 5
 _RAMPS = WEEKS // _RAMP_WEEKS
-# Prior size of each yearly harmonic, in units of the noise of a weekly mean.
-_HARMONIC_SPREADS = torch.tensor([4.0, 2.5, 0.8, 0.5, 0.35, 0.3, 0.25, 0.2, 0.17, 0.15, 0.13, 0.12])
-_SEASON_CHANGE_SPREAD = 0.2  # of the first two harmonics, per year
+_CHANGING_HARMONICS = 2
+# Standard deviations of the priors. "Noise" is that of a weekly mean.
+_LEVEL_SPREAD = 10.0
+_GROWTH_SPREAD = 0.03  # per year
+_RAMP_SPREAD, _RAMP_SPREAD_PER_NOISE = 0.004, 0.08
+_HARMONIC_SPREADS = torch.tensor([4.0, 2.5, 0.8, 0.5, 0.35, 0.3, 0.25, 0.2, 0.17, 0.15, 0.13, 0.12])  # per noise
+_SEASON_CHANGE_SPREAD = 0.2  # per noise and year
+_HEAVY_TAIL = 0.7  # share of a coefficient's square in the earlier fit that is added to its prior variance
+
 _WEEKS_PER_INDEPENDENT_VALUE = 2.5
+_HALF_SEEN_DAYS = 1.5  # a week with so many counts half
+_NOISE_MEMORY = 0.99  # weight kept per week of age
+_TYPICAL_NOISE = 0.02
+_MISS_LIMIT, _SWING_LIMIT = 4, 2  # in units of noise; a week beyond either loses its say
+_LEAST_SWING_LIMIT = 0.02
+_LEAST_TRUST = 0.02
 
 
 def harmonics(count: int) -> Tensor:
@@ -29,16 +44,17 @@ def harmonics(count: int) -> Tensor:
     return torch.stack([angles.sin(), angles.cos()], 1).flatten(0, 1)
 
 
-# Rows: level, growth, a random walk made of ramps, the harmonics, and their change with time.
-_RAMP_ROWS = (-YEARS * 365.25 / 7 / _RAMP_WEEKS - torch.arange(_RAMPS)[:, None]).clamp(0, 1)
-_DESIGN = torch.cat(
-    [torch.ones_like(YEARS)[None], YEARS[None], _RAMP_ROWS, harmonics(12), harmonics(2) * YEARS.clamp(max=0)]
-)
-_TREND_ROWS = 2 + _RAMPS
-_WEEKLY = _DESIGN[:, :CONTEXT].unflatten(1, (WEEKS, 7)).mean(2).double()
+_RAMP_ROWS = (-YEARS * YEAR_DAYS / 7 / _RAMP_WEEKS - torch.arange(_RAMPS)[:, None]).clamp(0, 1)  # a random walk
+_TREND = torch.cat([torch.ones_like(YEARS)[None], YEARS[None], _RAMP_ROWS])[:, :CONTEXT]
+_SEASON = torch.cat([harmonics(len(_HARMONIC_SPREADS)), harmonics(_CHANGING_HARMONICS) * YEARS.clamp(max=0)])
+_WEEKLY = torch.cat([_TREND, _SEASON[:, :CONTEXT]]).unflatten(1, (WEEKS, 7)).mean(2).double()
 _RAMP_MIDDLES = WEEKS - _RAMP_WEEKS * (torch.arange(_RAMPS)[:, None] + 0.5)
 _NEARBY_RAMPS = gaussian_kernel(_RAMP_MIDDLES - torch.arange(WEEKS), _RAMP_WEEKS)  # [ramp, week]
-_PRODUCTS = (_WEEKLY[:, None] * _WEEKLY).flatten(0, 1).T.contiguous()  # [week, rows²]
+# The Gram matrix is symmetric, so only one triangle of it is summed.
+_ROWS, _COLUMNS = torch.tril_indices(len(_WEEKLY), len(_WEEKLY))
+_PRODUCTS = (_WEEKLY[_ROWS] * _WEEKLY[_COLUMNS]).T.contiguous()  # [week, entry]
+_ENTRY = torch.zeros(len(_WEEKLY), len(_WEEKLY), dtype=torch.long)
+_ENTRY[_ROWS, _COLUMNS] = _ENTRY[_COLUMNS, _ROWS] = torch.arange(len(_ROWS))
 
 
 @dataclass(frozen=True)
@@ -53,49 +69,51 @@ class TrendAndSeason:
 
     def trend(self) -> Tensor:
         """[batch, CONTEXT]"""
-        return self.coefficients[:, :_TREND_ROWS] @ _DESIGN[:_TREND_ROWS, :CONTEXT]
+        return self.coefficients[:, : len(_TREND)] @ _TREND
 
-    def season(self) -> Tensor:
-        """[batch, CONTEXT + LONGEST_HORIZON]"""
-        return self.coefficients[:, _TREND_ROWS:] @ _DESIGN[_TREND_ROWS:]
+    def season(self, horizon: int = 0) -> Tensor:
+        """[batch, CONTEXT + horizon]"""
+        return self.coefficients[:, len(_TREND) :] @ _SEASON[:, : CONTEXT + horizon]
 
 
 class TrendAndSeasonRegression:
-    """The normal equations of one batch, to be solved under several stiffnesses."""
+    """The normal equations of one batch, to be solved under several priors."""
 
     def __init__(self, values: Tensor, weights: Tensor, earlier: TrendAndSeason | None) -> None:
         by_week = weights.unflatten(1, (WEEKS, 7))
         self.means = weighted_mean(values.unflatten(1, (WEEKS, 7)), by_week)[..., 0]
         days = by_week.sum(2)
-        seen = days / (days + 1.5)
-        recent = seen[:, 1:] * seen[:, :-1] * 0.99 ** torch.arange(WEEKS - 2, -1, -1)
-        self.noise = robust_scale(self.means.diff(), recent, prior=0.02, prior_weight=0.5)
+        seen = days / (days + _HALF_SEEN_DAYS)
+        recent = seen[:, 1:] * seen[:, :-1] * _NOISE_MEMORY ** torch.arange(WEEKS - 2, -1, -1)
+        self.noise = robust_scale(self.means.diff(), recent, prior=_TYPICAL_NOISE, prior_weight=0.5)
         self.earlier = earlier
         trust = 1.0 if earlier is None else earlier.trust
         precision = (seen * trust / (_WEEKS_PER_INDEPENDENT_VALUE * self.noise.square())).double()
-        self.gram = (precision @ _PRODUCTS).unflatten(1, (len(_DESIGN), -1))
+        self.gram = (precision @ _PRODUCTS).index_select(1, _ENTRY.flatten()).unflatten(1, _ENTRY.shape)
         self.moments = (precision * self.means) @ _WEEKLY.T
 
-    def solve(self, wander: float = 1.0, detail: float = 1.0) -> TrendAndSeason:
-        """`wander` loosens the trend and `detail` the season."""
+    def solve(self, trend_prior: float = 1.0, season_prior: float = 1.0) -> TrendAndSeason:
+        """The arguments scale the priors: above 1 they loosen the trend and the season."""
         noise = self.noise
         spreads = [
-            torch.full_like(noise, 10.0),
-            torch.full_like(noise, 0.03),
-            (wander * (0.004 + 0.08 * noise)).expand(-1, _RAMPS),
-            detail * noise * _HARMONIC_SPREADS.repeat_interleave(2),
-            (detail * _SEASON_CHANGE_SPREAD * noise).expand(-1, 4),
+            torch.full_like(noise, _LEVEL_SPREAD),
+            torch.full_like(noise, _GROWTH_SPREAD),
+            (trend_prior * (_RAMP_SPREAD + _RAMP_SPREAD_PER_NOISE * noise)).expand(-1, _RAMPS),
+            season_prior * noise * _HARMONIC_SPREADS.repeat_interleave(2),
+            (season_prior * _SEASON_CHANGE_SPREAD * noise).expand(-1, 2 * _CHANGING_HARMONICS),
         ]
         variances = torch.cat(spreads, 1).square()
         if self.earlier is not None:
-            # Heavy-tailed priors: what proved large may be larger still, as a level break or a lockdown is.
-            variances = variances + 0.7 * self.earlier.coefficients.square()
+            # What proved large may be larger still, as a level break or a lockdown is.
+            variances = variances + _HEAVY_TAIL * self.earlier.coefficients.square()
         system = self.gram.clone()
         system.diagonal(dim1=1, dim2=2).add_(1 / variances.double())
         factor = torch.linalg.cholesky_ex(system).L
-        coefficients = torch.cholesky_solve(self.moments[..., None], factor)[..., 0]
+        halfway = torch.linalg.solve_triangular(factor, self.moments[..., None], upper=False)
+        coefficients = torch.linalg.solve_triangular(factor.mT, halfway, upper=True)[..., 0]
         misses = self.means - (coefficients @ _WEEKLY).float()
         # While the trend swings, as in a lockdown, a week says little about the season.
-        swing = coefficients[:, 2:_TREND_ROWS].float().abs() @ _NEARBY_RAMPS
-        trust = outlier_weights(misses, 4 * noise) * outlier_weights(swing, 2 * noise + 0.02)
-        return TrendAndSeason(coefficients.float(), 0.02 + trust)
+        swing = coefficients[:, 2 : len(_TREND)].float().abs() @ _NEARBY_RAMPS
+        trust = outlier_weights(misses, _MISS_LIMIT * noise)
+        trust *= outlier_weights(swing, _SWING_LIMIT * noise + _LEAST_SWING_LIMIT)
+        return TrendAndSeason(coefficients.float(), _LEAST_TRUST + trust)

@@ -6,14 +6,19 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import silu, softplus
 
+from forecastnet.models.quantile_network import squash
+
+_OUTPUT_GAIN = 0.05
+_SPREAD_GAIN, _SPREAD_BIAS, _LEAST_SPREAD = 2, 1.5, 0.05
+
 
 class Inputs(NamedTuple):
-    """What the network is shown, with the batch last. Levels and suggestions are in units of noise."""
+    """What the network is shown, with the batch last. Corrections are in units of noise."""
 
-    summary: Tensor  # [features, batch] what kind of series it is
-    cues: Tensor  # [features, step, batch] what kind of step it is
-    levels: Tensor  # [features, batch] the suggestions that are the same at every step
-    suggestions: Tensor  # [features, step, batch] the others
+    static: Tensor  # [features, batch] what kind of series it is
+    horizon: Tensor  # [features, step, batch] what kind of step it is
+    level_corrections: Tensor  # [features, batch] those that are the same at every step
+    corrections: Tensor  # [features, step, batch] the others
 
 
 class EnsembleLinear(nn.Module):
@@ -34,20 +39,24 @@ class EnsembleLinear(nn.Module):
 
 
 class Corrector(nn.Module):
-    """Small MLPs that weigh suggested corrections, with one head shared by all steps ahead.
+    """Small MLPs that weigh candidate corrections, with one head shared by all steps ahead.
 
-    A suggestion is the difference between another estimate (a faster level, a stiffer season, last
+    A candidate is the difference between another estimate (a faster level, a stiffer season, last
     year's value) and the decomposition's own. Weighing them, where a plain MLP would output the
     correction itself, keeps the result linear in them, so it holds for sizes that training never saw.
     """
 
-    def __init__(self, summary: int, cues: int, levels: int, suggestions: int, width: int, members: int) -> None:
+    def __init__(
+        self, static: int, horizon: int, level_corrections: int, corrections: int, width: int, members: int
+    ) -> None:
         super().__init__()
-        self.summary_in = EnsembleLinear(members, summary, 2 * width)
+        # These names are those of the tensors in saved files.
+        self.summary_in = EnsembleLinear(members, static, 2 * width)
         self.summary_out = EnsembleLinear(members, 2 * width, width)
-        self.step_in = EnsembleLinear(members, cues + levels + suggestions, width)
+        self.step_in = EnsembleLinear(members, horizon + level_corrections + corrections, width)
         self.step_hidden = EnsembleLinear(members, width, width)
-        self.step_out = EnsembleLinear(members, width, levels + suggestions + 3, gain=0.05)  # gates, offset, spreads
+        outputs = level_corrections + corrections + 3  # gates, offset, spreads
+        self.step_out = EnsembleLinear(members, width, outputs, gain=_OUTPUT_GAIN)
 
     def forward(self, inputs: Inputs) -> tuple[Tensor, Tensor]:
         """Each member's correction [member, step, batch] and spreads [member, 2, step, batch], in units of noise.
@@ -65,29 +74,33 @@ class Corrector(nn.Module):
 
     def _hidden(self, inputs: Inputs) -> Tensor:
         """[member, width, step * batch]"""
-        summary, cues, levels, suggestions = inputs
-        of_cues, of_levels, of_suggestions = self.step_in.weight.split([len(cues), len(levels), len(suggestions)], 1)
-        context = silu(_for_all_members(self.summary_in.weight, summary).add_(self.summary_in.bias.mT), inplace=True)
+        static, horizon, level_corrections, corrections = inputs
+        of_horizon, of_level_corrections, of_corrections = self.step_in.weight.split(
+            [len(horizon), len(level_corrections), len(corrections)], 1
+        )
+        context = silu(_for_all_members(self.summary_in.weight, static).add_(self.summary_in.bias.mT), inplace=True)
         # What is the same at every step is computed once.
-        context = self.summary_out(context) + _for_all_members(of_levels, levels) + self.step_in.bias.mT
-        steps = _for_all_members(torch.cat([of_cues, of_suggestions], 1), torch.cat([cues, suggestions]))
+        context = (
+            self.summary_out(context) + _for_all_members(of_level_corrections, level_corrections) + self.step_in.bias.mT
+        )
+        steps = _for_all_members(torch.cat([of_horizon, of_corrections], 1), torch.cat([horizon, corrections]))
         hidden = silu(steps.add_(context[:, :, None]), inplace=True).flatten(2)
         return silu(self.step_hidden(hidden), inplace=True)
 
 
 def _for_all_members(weight: Tensor, features: Tensor) -> Tensor:
     """[member, outputs, ...] from `weight` [member, inputs, outputs] and raw `features` [inputs, ...]."""
-    # Linear near zero and logarithmic far from it, so that an outlier cannot swamp a layer.
-    squashed = features.abs().log1p_().copysign_(features)
-    return (weight.mT.flatten(0, 1) @ squashed.flatten(1)).view(len(weight), -1, *features.shape[1:])
+    return (weight.mT.flatten(0, 1) @ squash(features).flatten(1)).view(len(weight), -1, *features.shape[1:])
 
 
 def _correction(outputs: Tensor, inputs: Inputs) -> Tensor:
-    sizes = [len(inputs.levels), len(inputs.suggestions), 1]
-    of_levels, of_suggestions, offset = outputs.unflatten(-1, inputs.cues.shape[1:]).split(sizes, -3)
-    weighed = (of_levels * inputs.levels[:, None]).sum(-3) + (of_suggestions * inputs.suggestions).sum(-3)
+    sizes = [len(inputs.level_corrections), len(inputs.corrections), 1]
+    of_level_corrections, of_corrections, offset = outputs.unflatten(-1, inputs.horizon.shape[1:]).split(sizes, -3)
+    weighed = (of_level_corrections * inputs.level_corrections[:, None]).sum(-3) + (
+        of_corrections * inputs.corrections
+    ).sum(-3)
     return weighed + offset.squeeze(-3)
 
 
 def _spreads(outputs: Tensor, inputs: Inputs) -> Tensor:
-    return (softplus(2 * outputs + 1.5) + 0.05).unflatten(-1, inputs.cues.shape[1:])
+    return (softplus(_SPREAD_GAIN * outputs + _SPREAD_BIAS) + _LEAST_SPREAD).unflatten(-1, inputs.horizon.shape[1:])

@@ -18,6 +18,13 @@ from forecastnet.models.robust import (
 # Priors on log demand per unit of: share of rest days, share of Easter week, log of the month's length.
 _CALENDAR_MEAN = torch.tensor([[-0.15], [-0.01], [0.0]])
 _CALENDAR_SPREAD = torch.tensor([0.12, 0.06, 0.25])
+TYPICAL_NOISE = 0.03  # of log demand; the prior for a short history
+_MEAN_FEBRUARY = 28.25  # days
+_ROUNDING = 2.0  # °C; of the degrees' thresholds, since a month holds days on both sides
+_OUTLIER_LIMIT = 4  # typical changes from month to month
+_VARIANCE_PER_SQUARE = 2.2  # of such a change, over its typical size squared; neighbours are not independent
+_OWN_MONTH_SHARE = 2 / 3  # of the weather's variance in a month; the rest is that of all months
+_SPREAD_PER_DEVIATION = 1.4  # the 90% quantile is 1.28, and normal weather is itself only an estimate
 
 
 class MonthlyEffects:
@@ -32,22 +39,22 @@ class MonthlyEffects:
         design = _anomalies(torch.stack(torch.broadcast_tensors(weekend + holiday, easter, lengths.log())), weights)
         mean, spread = _CALENDAR_MEAN.repeat(1, season.shape[1]), _CALENDAR_SPREAD
         # Peaks and mean loads do not grow with the month's length, which shows as a zigzag in the season.
-        zigzag = sharpness(lengths[context - 12 : context].clamp(min=28.25).log())
+        zigzag = sharpness(lengths[context - 12 : context].clamp(min=_MEAN_FEBRUARY).log())
         mean[2] = ((sharpness(season) * zigzag).sum(0) / zigzag.square().sum(0)).clamp(-1, 0)
         if windows.temperature is not None:
-            needs, known = (
-                part.movedim(0, -1).contiguous() for part in heating_and_cooling_degrees(windows.temperature, 2.0)
+            degrees, known = (
+                part.movedim(0, -1).contiguous() for part in heating_and_cooling_degrees(windows.temperature, _ROUNDING)
             )
             past_known = known[:context] * weights
             # A month never seen with a temperature has no normal to compare with.
             usable = known * each_step(by_year(past_known).amax(0) > 0, len(known))
-            design = torch.cat([design, _anomalies(needs, past_known) * usable])
+            design = torch.cat([design, _anomalies(degrees, past_known) * usable])
             mean, spread = pad(mean, (0, 0, 0, 4)), torch.cat([spread, torch.full((4,), EFFECT_SPREAD)])
 
         # Changes from month to month are free of the trend.
         steps, paired = deseasoned.diff(dim=0), weights[1:] * weights[:-1]
-        size = robust_scale(steps, paired, prior=0.03, prior_weight=1.0, dim=0)
-        precision = outlier_weights(steps, 4 * size, paired).div_(2.2 * size.square())
+        size = robust_scale(steps, paired, prior=TYPICAL_NOISE, prior_weight=1.0, dim=0)
+        precision = outlier_weights(steps, _OUTLIER_LIMIT * size, paired).div_(_VARIANCE_PER_SQUARE * size.square())
         coefficients = ridge_by_column(design[:, :context].diff(dim=1), steps, precision, mean, spread)
         self.rest_days = design[0, context:].clone()  # their share of the month, above the usual
         effects = design.mul_(coefficients[:, None])
@@ -59,12 +66,13 @@ class MonthlyEffects:
         self.weather_spread: Tensor | None = None
         if windows.temperature is not None:
             weather = effects[3:, :context].sum(0)
-            left = robust_scale(steps - weather.diff(dim=0), paired, prior=0.03, prior_weight=1.0, dim=0)
+            left = robust_scale(steps - weather.diff(dim=0), paired, prior=TYPICAL_NOISE, prior_weight=1.0, dim=0)
             self.noise_left = (left / size).sqrt()
             squares = weather.square()
             in_month = weighted_mean(by_year(squares), by_year(past_known), 0)[0]
-            variance = (2 * in_month + weighted_mean(squares, past_known, 0)) / 3
-            self.weather_spread = 1.4 * each_step(variance.sqrt(), windows.horizon) * (1 - usable[context:])
+            variance = weighted_mean(squares, past_known, 0).lerp(in_month, _OWN_MONTH_SHARE)
+            deviation = each_step(variance.sqrt(), windows.horizon)
+            self.weather_spread = _SPREAD_PER_DEVIATION * deviation * (1 - usable[context:])
 
 
 def _anomalies(features: Tensor, weights: Tensor) -> Tensor:

@@ -12,7 +12,13 @@ from torch import Tensor
 from forecastnet.models.robust import TINY, exponential_decay, gaussian_kernel
 
 LONGEST_CONTEXT = 180
+MIDDLE_OF_YEAR = 6.5  # months from the middle of the last year to the first month forecast
 _SHORTEST_CONTEXT = 48
+_GROWTH_MEMORY = 0.85  # weight kept per year of age
+_SEASON_MEMORY = 0.8
+_TREND_WIDTH = 5.0  # months
+_LEVEL_HALF_LIVES = (4.0, 0.2, 1.0, 2.0, 8.0, 20.0)  # months; the first gives the base forecast's level
+_GROWTH_HALF_LIVES = (3.0, 9.0, 24.0, 120.0)
 
 
 class MonthGrid:
@@ -20,13 +26,13 @@ class MonthGrid:
 
     def __init__(self, context: int) -> None:
         months = torch.arange(float(context))[:, None]
-        self.time = (months - (context - 6.5)) / 12  # [context, 1] years from the middle of the last year
+        self.time = (months - (context - MIDDLE_OF_YEAR)) / 12  # [context, 1] years from the middle of the last year
         self.age = torch.arange(context // 12 - 1, -1, -1.0)  # of each year, in years
-        self.recency = 0.85 ** -self.time[12:]
-        self.season_memory = 0.8**self.age
-        self.trend_kernel = gaussian_kernel(months - months.T, 5.0)
-        self.level_kernels = exponential_decay(context, (4.0, 0.2, 1.0, 2.0, 8.0, 20.0))  # half-lives in months
-        self.growth_kernels = exponential_decay(context - 12, (3.0, 9.0, 24.0, 120.0))
+        self.recency = _GROWTH_MEMORY ** -self.time[12:]
+        self.season_memory = _SEASON_MEMORY**self.age
+        self.trend_kernel = gaussian_kernel(months - months.T, _TREND_WIDTH)
+        self.level_kernels = exponential_decay(context, _LEVEL_HALF_LIVES)
+        self.growth_kernels = exponential_decay(context - 12, _GROWTH_HALF_LIVES)
 
 
 @cache

@@ -1,0 +1,59 @@
+"""The default model for days."""
+
+import torch
+
+from forecastnet.data.frequency import Frequency
+from forecastnet.data.windows import Windows
+from forecastnet.models.daily.decomposition import decompose
+from forecastnet.models.daily.features import DailyFeatures
+from forecastnet.models.daily.history import DailyHistory
+from forecastnet.models.daily.special_days import FullCalendar
+from forecastnet.models.daily.trend_and_season import CONTEXT
+from forecastnet.models.daily.weather_features import weather_features
+from forecastnet.models.level_shift import recent_changes
+from forecastnet.models.pretrained import PretrainedModel, PretrainedOptions, Reading, unseen_periods
+from forecastnet.models.quantile_network import InputSizes, NetworkInputs
+from forecastnet.models.repairs import repaired
+from forecastnet.models.scale import Scale
+
+_STUCK_DAYS = 7
+_NOTED_STRENGTH = 3.3  # of a level shift
+_NOTED_AGE = 90  # days; an older shift has shown that it lasts
+
+
+class Daily(PretrainedModel):
+    frequencies = (Frequency.DAILY,)
+    input_sizes = InputSizes(
+        static=127, horizon=48, level_corrections=13, corrections=46, scenarios=13, level_scenarios=6
+    )
+    batch_size = 48
+    max_examples = 6000
+    steps_per_example = 24
+    half_importance = 32.0
+
+    def __init__(self, options: PretrainedOptions, frequency: Frequency) -> None:
+        super().__init__(options, frequency)
+        self.context_length, self.min_history = CONTEXT, 56
+
+    def read(self, windows: Windows) -> Reading:
+        windows, findings = repaired(windows, _STUCK_DAYS)
+        scale, values, observed = Scale.fit(windows.past_target, windows.past_observed, 7)
+        features = DailyFeatures(decompose(values, observed, windows, FullCalendar), observed, windows.horizon)
+        ratio, seen = scale.ratio_of(windows.past_target), windows.past_observed.view(torch.uint8).float()
+        history, weather = DailyHistory(features, scale, values, ratio, seen), weather_features(features)
+        base = features.base_forecast(scale)
+        forecast = base.forecast
+        inputs = NetworkInputs(
+            static=torch.cat([history.static(), weather.static], 1).T,
+            horizon=torch.cat([history.per_day(forecast), weather.per_day]).mT,
+            level_corrections=torch.cat([features.level_corrections(), weather.level_corrections], 1).T,
+            corrections=torch.cat([history.corrections(), weather.corrections]).mT,
+            scenarios=history.scenarios(forecast).mT,
+            spread=history.spread(base.weather_spread).mT,
+            noise=features.noise.T,
+            logged=(~scale.linear.T).float(),
+        )
+        significant = (history.shift.strength > _NOTED_STRENGTH) & (history.shift.age <= _NOTED_AGE)
+        level = base.parts["trend"][:, :1].T
+        findings += recent_changes(windows, scale, level, history.shift, significant)
+        return Reading(base, inputs, [*findings, unseen_periods(history.time_of_year_seen().numpy() == 0, windows)])

@@ -1,0 +1,54 @@
+"""The default model for months."""
+
+import torch
+
+from forecastnet.data.frequency import Frequency
+from forecastnet.data.windows import Windows
+from forecastnet.models.level_shift import recent_changes
+from forecastnet.models.monthly.features import MonthlyFeatures
+from forecastnet.models.monthly.history import MonthlyHistory
+from forecastnet.models.monthly.month_grid import LONGEST_CONTEXT, by_year, needed_context
+from forecastnet.models.pretrained import PretrainedModel, PretrainedOptions, Reading, unseen_periods
+from forecastnet.models.quantile_network import InputSizes, NetworkInputs
+from forecastnet.models.repairs import repaired
+
+_NOTED_STRENGTH = 3.0  # of a level shift
+_NOTED_AGE = 9  # months; an older shift has shown that it lasts
+
+
+class Monthly(PretrainedModel):
+    frequencies = (Frequency.MONTHLY,)
+    input_sizes = InputSizes(
+        static=119, horizon=16, level_corrections=11, corrections=17, scenarios=9, level_scenarios=5
+    )
+    batch_size = 128
+    max_examples = 20_000
+    steps_per_example = 12
+    half_importance = 11.0
+
+    def __init__(self, options: PretrainedOptions, frequency: Frequency) -> None:
+        super().__init__(options, frequency)
+        self.context_length, self.min_history = LONGEST_CONTEXT, 13
+
+    def read(self, windows: Windows) -> Reading:
+        windows = windows.latest(needed_context(windows.past_observed))
+        windows, findings = repaired(windows, shortest_stuck_run=None)  # equal bills in a row are ordinary
+        features = MonthlyFeatures(windows)
+        history, parts = MonthlyHistory(features, windows.past_observed), features.parts
+        base = features.base_forecast(history.growth_years)
+        forecast = base.forecast.T.contiguous()
+        weather_spread = torch.zeros_like(forecast) if base.weather_spread is None else base.weather_spread.T
+        inputs = NetworkInputs(
+            static=history.static(),
+            horizon=history.per_step(forecast, weather_spread),
+            level_corrections=history.level_corrections(),
+            corrections=history.corrections(),
+            scenarios=history.scenarios(forecast),
+            spread=history.spread(weather_spread),
+            noise=parts.noise,
+            logged=(~base.scale.linear.T).float(),
+        )
+        significant = (history.shift.strength > _NOTED_STRENGTH) & (history.shift.age <= _NOTED_AGE)
+        findings += recent_changes(windows, base.scale, features.level, history.shift, significant)
+        unseen = by_year(features.observed).amax(0)[: windows.horizon].T.numpy() == 0
+        return Reading(base, inputs, [*findings, unseen_periods(unseen, windows)])
