@@ -12,7 +12,7 @@ import forecastnet as fn
 from benchmarks.accuracy_tables import FINE_TUNED, ZERO_SHOT, SetResult, set_table, summary_tables
 from benchmarks.cache import ForecastCache
 from benchmarks.checkpoints import checkpoint_for
-from benchmarks.peers import PEERS, mean_forecasts, run_peer
+from benchmarks.peers import PEERS, means_of_peers, run_peer
 from benchmarks.protocol import Protocol
 from benchmarks.rolling import rolling_forecasts
 from benchmarks.sets.base import BenchmarkSet
@@ -48,9 +48,7 @@ class AccuracyRun:
         cached = {PEERS[name]: self.cache.read(benchmark.name, name, protocol) for name in benchmark.peers}
         found = {peer: forecasts for peer, forecasts in cached.items() if forecasts is not None}
         rivals = {peer.label: forecasts for peer, forecasts in found.items() if peer.is_rival}
-        members = {peer.label: forecasts for peer, forecasts in found.items() if peer.in_mean}
-        if len(members) > 1:
-            rivals[f"Mean of {', '.join(members)}"] = mean_forecasts(list(members.values()))
+        rivals |= means_of_peers(found)
         earlier = {peer.label: forecasts for peer, forecasts in found.items() if not peer.is_rival}
         return SetResult(benchmark, protocol, rivals, earlier, [peer.label for peer in cached if peer not in found])
 

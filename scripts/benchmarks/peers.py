@@ -84,10 +84,16 @@ def run_peer(peer: Peer, protocols: Mapping[str, Protocol], cache: ForecastCache
         cache.write(name, peer.name, forecasts.assign(cpu_seconds=time.process_time() - began))
 
 
-def mean_forecasts(members: list[pd.DataFrame]) -> pd.DataFrame:
-    """The mean of the members' `yhat`, at the cost of them all."""
-    yhat, seconds = (sum(member[column] for member in members) for column in ("yhat", "cpu_seconds"))
-    return members[0][[*ROW_KEY, "y"]].assign(yhat=yhat / len(members), cpu_seconds=seconds)
+def means_of_peers(forecasts: Mapping[Peer, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The peers' mean by its label, with and without N-HiTS, which on a few series can spoil it."""
+    members = [peer for peer in forecasts if peer.in_mean]
+    means = {}
+    for group in (members, [peer for peer in members if peer.name != "nhits"]):
+        if len(group) > 1:
+            yhat, seconds = (sum(forecasts[peer][column] for peer in group) for column in ("yhat", "cpu_seconds"))
+            mean = forecasts[group[0]][[*ROW_KEY, "y"]].assign(yhat=yhat / len(group), cpu_seconds=seconds)
+            means[f"Mean of {', '.join(peer.label for peer in group)}"] = mean
+    return means
 
 
 def job_for(protocol: Protocol, fit_once: bool = False) -> Job:
