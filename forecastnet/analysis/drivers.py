@@ -23,6 +23,7 @@ _VALUES_PER_TERM = 2
 _HEATING_BELOW = (10.0, 12.0, 14.0, 16.0, 18.0)  # °C, the thresholds that are tried
 _COOLING_ABOVE = (18.0, 20.0, 22.0, 24.0)
 _WEATHER_ERRORS = 4.0  # standard errors that a response must reach; errors come in runs, so two would be too few
+_WEATHER_KNOWN = 0.8  # the share of the history that must have weather, for steps to be sought beside it
 _LEAST_BREAK = 0.05  # of the level
 _BREAK_DEVIATIONS = 5.0  # robust standard deviations of the series' other shifts
 _MOST_BREAKS = 8
@@ -37,11 +38,14 @@ def weather_and_breaks(series: CalendarSeries) -> tuple[Columns, Columns]:
     logarithmic = suits_logarithms(series.sound) and np.nanmin(series.sound) > 0
     demand = np.log(series.sound) if logarithmic else series.sound / size
     degrees = _best_degrees(demand, terms, series.weather)
-    filled = [np.where(np.isnan(column), np.nanmean(column), column) for column in degrees.values()]
-    steps = _find_steps(demand, np.column_stack([terms, *filled]), series.frequency.traits.break_window)
+    window, weather = series.frequency.traits.break_window, np.column_stack([0 * demand, *degrees.values()])
+    known = ~np.isnan(weather).any(1)
+    if known.sum() >= _WEATHER_KNOWN * np.isfinite(demand).sum():
+        steps = _find_steps(np.where(known, demand, np.nan), np.column_stack([terms, np.nan_to_num(weather)]), window)
+    else:
+        steps = _find_steps(demand, terms, window)
     terms = np.column_stack([terms, *(np.arange(len(demand)) >= start for start in steps)])
     starts, shifts = np.array(sorted(steps), dtype=int), np.array([steps[start] for start in sorted(steps)])
-    window = series.frequency.traits.break_window
     before = np.array([np.abs(np.nanmean(demand[max(start - window, 0) : start])) for start in starts])
     percent = 100 * (np.expm1(shifts) if logarithmic else shifts / np.where(before > _LEAST_BREAK, before, np.nan))
     return _weather_table(_responses(demand, terms, degrees)), {"period": series.periods[starts], "percent": percent}

@@ -26,7 +26,7 @@ def beside_actuals(saved: SavedForecast, panel: Panel) -> pd.DataFrame:
                 f"The forecast is of {strangers}, and the actual values are of {listing(panel.ids)}. "
                 "Give the updated history, read with the same options as before."
             )
-        note(f"Not scored, since the actual values have no such series: {strangers}.")
+        note(f"Not scored, since the actual values have no such series: {strangers}. Sums need --hierarchy.")
     rows, series = saved.rows[series >= 0], series[series >= 0]
     first, stop = _spans(saved, rows, series, panel)
     known = panel.target.count(series, first, stop) == stop - first
