@@ -11,6 +11,7 @@ from forecastnet.data.windows import WindowSet
 from forecastnet.inference.ahead import windows_ahead
 from forecastnet.inference.arrays import ForecastArrays
 from forecastnet.inference.calendar_periods import WHOLE_HORIZON
+from forecastnet.inference.findings import note_findings
 from forecastnet.inference.first_generation_totals import closed_form_ranges, is_month_of_days
 from forecastnet.inference.hierarchy import Hierarchy
 from forecastnet.inference.paths.sampled import SampledForecast
@@ -50,7 +51,9 @@ class Forecast:
         """From the end of each series. The checkpoint must be one for the panel's frequency."""
         question.check(panel.frequency)
         windows, steps = windows_ahead(checkpoint.model, checkpoint.name, panel, h, question)
-        return cls.of_windows(checkpoint, windows, steps, levels, components, question)
+        forecast = cls.of_windows(checkpoint, windows, steps, levels, components, question)
+        note_findings(forecast.arrays)
+        return forecast
 
     @classmethod
     def of_windows(

@@ -8,6 +8,7 @@ import pandas as pd
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.inference.ahead import windows_ahead
+from forecastnet.inference.findings import note_findings
 from forecastnet.inference.forecast import Forecast
 from forecastnet.inference.paths.sampled import SampledForecast
 from forecastnet.inference.question import STEPS, Question
@@ -43,6 +44,7 @@ def simulate_panel(
     count = len(windows) + (len(question.hierarchy.members(panel.ids)) if question.hierarchy else 0)
     _check_size(count, int(paths), windows.horizon, panel.frequency.unit, MAX_ROWS if by else min(max_rows, MAX_ROWS))
     forecast = Forecast.of_windows(checkpoint, windows, steps, [], False, question)
+    note_findings(forecast.arrays)
     note_extrapolated(checkpoint.calibration, windows.horizon, panel.frequency.unit)
 
     sound = np.flatnonzero(forecast.wanted.any(1))
