@@ -22,7 +22,7 @@ from forecastnet.io.parsing import words
 from forecastnet.io.questions import with_further_questions
 from forecastnet.io.readings import Readings
 from forecastnet.io.resampling.joining import join_files
-from forecastnet.io.resampling.periods import to_periods
+from forecastnet.io.resampling.periods import Periods, to_periods
 from forecastnet.io.resampling.zones import is_bare_utc
 from forecastnet.io.sources.file_names import expand_patterns
 from forecastnet.io.sources.loading import open_source
@@ -109,12 +109,19 @@ def _read_table(sources: list[Any], options: ReadOptions) -> pd.DataFrame:
         understood += "; in UTC, where --timezone would give the local clock"
     note(f"Read {periods.about.place}: {describe_span(rows, periods.frequency)}; {understood}.", Topic.READ)
     table = public_columns(rows)
-    if periods.unit:
-        table.attrs["unit"] = periods.unit.label
-    is_peak = periods.frequency is not Frequency.HOURLY and words.says(periods.about.heading, words.PEAK)
-    if aggregate := periods.aggregate or ("max" if is_peak else None):
-        table.attrs["aggregate"] = aggregate
+    table.attrs.update({name: fact for name, fact in _facts(periods, options).items() if fact})
     return table
+
+
+def _facts(periods: Periods, options: ReadOptions) -> dict[str, str | None]:
+    """What reports and models need to know of the values, beyond the columns."""
+    is_peak = periods.frequency is not Frequency.HOURLY and words.says(periods.about.heading, words.PEAK)
+    aggregate = periods.aggregate or ("max" if is_peak else None)
+    zone = options.timezone or getattr(periods.about.zone, "key", None) or getattr(periods.about.zone, "zone", None)
+    # Only a day's total is lower for having 23 hours.
+    has_long_days = periods.frequency is Frequency.DAILY and aggregate not in ("mean", "max") and zone != "UTC"
+    unit = periods.unit.label if periods.unit else None
+    return {"unit": unit, "aggregate": aggregate, "timezone": zone if has_long_days else None}
 
 
 def _read_one(source: Any, options: ReadOptions) -> list[Readings]:

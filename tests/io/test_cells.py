@@ -67,6 +67,7 @@ def test_numbers_that_are_dates(read_lines, save_book, months):
 @pytest.mark.parametrize("day", [15, 31])
 def test_months_keep_their_day(read_lines, months, day):
     expected = months.assign(ds=[ds.replace(day=min(day, ds.days_in_month)) for ds in months["ds"]])
+    expected["ds"] = expected["ds"].dt.as_unit("us")
     assert_frame_equal(read_lines(dated(months, expected["ds"].dt.strftime("%d/%m/%Y"))), expected)
 
 

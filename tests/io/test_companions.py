@@ -19,7 +19,9 @@ def test_named_regressors_are_kept_under_the_names_asked_for(months, names):
 
 def test_the_table_keeps_its_further_numbers_and_other_layouts_name_them(months):
     frame = months.assign(customers=months["y"] * 3)
-    assert_frame_equal(read(frame.assign(remark="fine")), frame)
+    table = read(frame.assign(remark="fine"))
+    assert_frame_equal(table, frame)
+    assert "'remark' not used" in table.attrs["notes"][0]
     table = read(frame.rename(columns={"y": "load"}))
     assert_frame_equal(table, months)
     assert "'customers' not used" in table.attrs["notes"][0]

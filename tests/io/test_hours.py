@@ -140,6 +140,16 @@ def test_each_series_gets_the_days_of_its_own_zone():
     assert "--freq hourly" in notes(table)
 
 
+def test_days_that_are_totals_pass_on_their_zone():
+    readings = load(AUTUMN, zone=MADRID)
+    assert (
+        read(readings).attrs["timezone"]
+        == read(readings.tz_convert("UTC"), timezone=MADRID).attrs["timezone"]
+        == MADRID
+    )
+    assert "timezone" not in read(readings, aggregate="max").attrs | read(readings.tz_convert("UTC")).attrs
+
+
 def test_half_hour_zones():
     quarters = load(step="15min", zone="Asia/Kolkata")
     table = read(quarters.tz_convert("UTC").to_frame("kWh"), freq="hourly", timezone="Asia/Kolkata")

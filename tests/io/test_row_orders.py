@@ -5,8 +5,8 @@ import pytest
 
 import forecastnet as fn
 from forecastnet.data import date_checks, frequency
-from forecastnet.io.layout import tidy
 from forecastnet.io.resampling import sorting
+from forecastnet.io.sources import csv_blocks
 
 ORDERS = {
     "series by series": lambda rows: rows,
@@ -28,7 +28,7 @@ def rows():
 @pytest.mark.parametrize("block_bytes", [300, 5000])  # less than one date's rows, and more
 @pytest.mark.parametrize("order", ORDERS)
 def test_any_order_gives_the_sorted_table(rows, tmp_path, monkeypatch, order, block_bytes):
-    monkeypatch.setattr(tidy, "_BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr(csv_blocks, "BLOCK_BYTES", block_bytes)
     for module in (date_checks, frequency, sorting):
         monkeypatch.setattr(module, "CACHED_ROWS", 500)
     given = ORDERS[order](rows)

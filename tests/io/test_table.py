@@ -12,8 +12,8 @@ from pandas.testing import assert_frame_equal
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io import reader
-from forecastnet.io.layout import tidy
 from forecastnet.io.reader import read
+from forecastnet.io.sources import csv_blocks
 
 
 @pytest.fixture(params=["fast", "full"])
@@ -32,7 +32,8 @@ def test_text_that_looks_like_something_else_survives(either_path, read_lines):
     assert table["unique_id"].unique().tolist() == ["007", "1.0", "NA", "lone", "null"]
     assert set(table["country"]) == {"NA"}
     assert table["y"].tolist() == [1, 2, 1, 2, 1, 2, 5, 1, 2]
-    assert table.dtypes.astype(str).tolist() == ["str", "datetime64[us]", "float64", "str"]
+    text = pd.Series(["text"]).dtype
+    assert table.dtypes.tolist() == [text, "datetime64[us]", "float64", text]
 
 
 def test_gaps_go_and_future_rows_stay(either_path, read_lines):
@@ -70,7 +71,7 @@ def test_blocks_of_any_size_hold_each_row_once(size, line_end, has_last_line_end
     table = pd.concat([pd.DataFrame({"unique_id": name, "ds": ds, "y": np.arange(9.0)}) for name in ("a", "b, c")])
     text = table.to_csv(index=False, lineterminator=line_end)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tidy, "_BLOCK_BYTES", size)
+        patch.setattr(csv_blocks, "BLOCK_BYTES", size)
         patch.setattr(reader, "read_sheets", None)
         result = read(io.StringIO(text if has_last_line_end else text.rstrip()))
     assert_frame_equal(result, table.reset_index(drop=True))

@@ -11,12 +11,12 @@ import pyarrow.compute as pc
 from forecastnet.io.grid import Cells, Grid, Table
 from forecastnet.io.layout.column_roles import assign_roles
 from forecastnet.io.layout.companion_columns import parse_companion
-from forecastnet.io.layout.date_spellings import respell_times
 from forecastnet.io.layout.header import find_table
 from forecastnet.io.layout.nem12 import is_nem12, nem12_readings
 from forecastnet.io.layout.series_columns import are_several
 from forecastnet.io.layout.status_columns import apply_statuses
-from forecastnet.io.layout.time_columns import Timeline, find_timeline
+from forecastnet.io.layout.times.respelling import respell_times
+from forecastnet.io.layout.times.row_times import MERGED_BELOW, RowTimes, find_row_times
 from forecastnet.io.layout.unit_columns import drop_foreign_rows, units_of_columns, units_of_rows
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.parsing import words
@@ -33,32 +33,32 @@ def demand_readings(grid: Grid, options: ReadOptions) -> Readings:
         return nem12_readings(grid, options)
     table, options = _keep_named_rows(respell_times(find_table(grid)), options)
     table = drop_foreign_rows(table)
-    timeline = find_timeline(table, options, bills=True)
-    roles = assign_roles(table, timeline, options)
+    times = find_row_times(table, options, bills=True)
+    roles = assign_roles(table, times, options)
     values = roles.values
 
     y = _parse_values(values, table, options.decimal)  # [value column, row]
-    is_filler = timeline.impossible & (y == 0)  # some grids put 0 on 30 February
-    timeline.account_for_undated((~np.isnan(y) & ~is_filler).any(axis=0), table)
+    is_filler = times.impossible & (y == 0)  # some grids put 0 on 30 February
+    times.account_for_undated((~np.isnan(y) & ~is_filler).any(axis=0), table)
     apply_statuses(y, values, roles.statuses, table)
-    rows = typed_rows(table, timeline, roles.ids, roles.companions, options)
+    rows = typed_rows(table, times, roles.ids, roles.companions, options)
     if len(values) > 1:
         rows = _stack_series(rows, [column.name for column in values], table, has_ids=are_several(roles.ids))
     elif roles.meter is not None:
-        rows = _with_meters(rows, roles.meter, roles.ids, np.flatnonzero(timeline.dated), table)
-    rows, units = rows.assign(y=y[:, timeline.dated].ravel()), units_of_columns(values)
+        rows = _with_meters(rows, roles.meter, roles.ids, np.flatnonzero(times.dated), table)
+    rows, units = rows.assign(y=y[:, times.dated].ravel()), units_of_columns(values)
     if not units:
-        rows, units = units_of_rows(rows, np.tile(np.flatnonzero(timeline.dated), len(values)), table)
+        rows, units = units_of_rows(rows, np.tile(np.flatnonzero(times.dated), len(values)), table)
     return Readings(
         table.place,
         rows,
-        _describe(timeline, roles.ids, values, table),
+        _describe(times, roles.ids, values, table),
         table.remarks,
-        timeline.ending,
-        timeline.numbered,
+        times.ending,
+        times.numbered,
         units,
         heading=" ".join(f"{column.name} {column.unit}" for column in values),
-        time_heading=timeline.columns[0].name,
+        time_heading=times.columns[0].name,
     )
 
 
@@ -69,16 +69,16 @@ def _with_meters(rows: pd.DataFrame, meter: Cells, ids: list[Cells], dated: np.n
 
 
 def typed_rows(
-    table: Table, timeline: Timeline, ids: list[Cells], companions: dict[str, Cells], options: ReadOptions
+    table: Table, times: RowTimes, ids: list[Cells], companions: dict[str, Cells], options: ReadOptions
 ) -> pd.DataFrame:
     """Everything but demand, for the rows that have a date."""
-    dated = np.flatnonzero(timeline.dated)
+    dated = np.flatnonzero(times.dated)
     body = replace(table, rows=table.rows[dated])
-    rows = {"unique_id": _series_names([column.take(dated) for column in ids], body), "day": timeline.day[dated]}
-    if timeline.time_of_day:
-        rows |= {"second": timeline.time_of_day.second[dated], "offset": timeline.time_of_day.offset[dated]}
-    if timeline.last_day is not None:
-        rows["last_day"] = timeline.last_day[dated]
+    rows = {"unique_id": _series_names([column.take(dated) for column in ids], body), "day": times.day[dated]}
+    if times.time_of_day:
+        rows |= {"second": times.time_of_day.second[dated], "offset": times.time_of_day.offset[dated]}
+    if times.last_day is not None:
+        rows["last_day"] = times.last_day[dated]
     for role, column in companions.items():
         rows[role] = parse_companion(role, column.take(dated), body, options.decimal)
     return pd.DataFrame(rows, copy=False)
@@ -115,7 +115,7 @@ def _series_names(ids: list[Cells], table: Table) -> pd.Categorical:
     for column in ids:
         filled = column.filled()
         # A name given once for each block of rows comes from merged cells; a stray blank is a mistake.
-        if not filled.all() and (not filled[0] or filled.mean() > 0.7):
+        if not filled.all() and (not filled[0] or filled.mean() > MERGED_BELOW):
             raise table.error_at(filled.argmin(), column, "is no name for a series. Fill it in or delete the row.")
         parts.append(column.text if filled.all() else column.filled_down().text)
     joined = reduce(lambda left, right: pc.binary_join_element_wise(left, right, pa.scalar(" / ", left.type)), parts)
@@ -132,12 +132,12 @@ def _stack_series(rows: pd.DataFrame, names: list[str], table: Table, *, has_ids
     return stacked.assign(unique_id=labels(texts, codes.ravel(), from_csv=bool(table.separator)))
 
 
-def _describe(timeline: Timeline, ids: list[Cells], values: list[Cells], table: Table) -> str:
+def _describe(times: RowTimes, ids: list[Cells], values: list[Cells], table: Table) -> str:
     def names(columns: list[Cells]) -> str:
         return listing([repr(column.name) if column.name else "an unnamed column" for column in columns], 4)
 
     if table.values is not None:
         parts = [f"{table.columns[0].name}s across the top"]
     else:
-        parts = [f"dates from {names(timeline.columns)}", f"demand from {names(values)}"]
+        parts = [f"dates from {names(times.columns)}", f"demand from {names(values)}"]
     return ", ".join(parts + ([f"series from {names(ids)}"] if ids else []))

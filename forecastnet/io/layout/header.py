@@ -5,20 +5,24 @@ from dataclasses import replace
 import numpy as np
 
 from forecastnet.io.grid import Grid, NoTableError, Table
-from forecastnet.io.layout.time_across import Row, find_axis, turn_down
+from forecastnet.io.layout.times.across_the_top import Row, find_axis, turn_down
 from forecastnet.io.parsing import words
 from forecastnet.io.parsing.cell_kinds import DATA_KINDS, Kind, kind_of, usual_kind
 from forecastnet.notes import counted
 
 _HEAD_ROWS = 300  # how far down the table may begin
 _TITLE_ROWS = 30
+_SAMPLED_CELLS, _SAMPLED_ROWS = 30_000, (30, 150)  # to tell each column's kind: fewer rows of a wide table
+_LOOK_AHEAD = 11  # rows in which the names may follow something that only looks like data
+_HEADING_ROWS = 4  # next above the data, of which one holds the names
+_LONGEST_NAME = 40
 _KNOWN_NAMES = words.DATE | words.CALENDAR | words.DEMAND | words.VALUE | words.SERIES | words.HOLIDAY
 
 
 def find_table(grid: Grid) -> Table:
     """The columns under their names, with periods that ran across the top turned into rows."""
     head = grid.head(_HEAD_ROWS)
-    if axis := find_axis(head[:30] if grid.from_frame else head, only_first=grid.from_frame):
+    if axis := find_axis(head, only_first=grid.from_frame):
         # A row below the axis with no date, number or missing-value word carries more of the heading.
         below = [cell for cell in head[axis.row + 1] if cell]
         is_heading = not grid.from_frame and all(kind_of(cell) is Kind.TEXT for cell in below)
@@ -39,7 +43,7 @@ def find_table(grid: Grid) -> Table:
 
 def _column_kinds(grid: Grid) -> list[Kind]:
     """What each column holds, judged on a sample of the rows that have any date or number."""
-    size = min(grid.height, 150 if len(grid.columns) < 200 else 30)
+    size = min(grid.height, int(np.clip(_SAMPLED_CELLS // max(len(grid.columns), 1), *_SAMPLED_ROWS)))
     chosen = np.random.default_rng(0).choice(grid.height, size, replace=False)
     sample = zip(*(column.text.take(chosen).to_pylist() for column in grid.columns), strict=True)
     rows = [row for row in sample if any(kind_of(cell) in DATA_KINDS for cell in row)]
@@ -49,7 +53,7 @@ def _column_kinds(grid: Grid) -> list[Kind]:
 def _first_data_row(head: list[Row], kinds: list[Kind]) -> int | None:
     for index, row in enumerate(head if kinds else []):
         # An export detail such as "Created, 2024-05-01" can pass for data, but the real names follow it.
-        following = [later for later in head[index + 1 : index + 12] if any(later)]
+        following = [later for later in head[index + 1 : index + 1 + _LOOK_AHEAD] if any(later)]
         if _is_data(row, kinds) and not (
             sum(_is_data(later, kinds) for later in following[:3]) < 3
             and any(_names_every_column(later, kinds) and later not in head[:index] for later in following[:-1])
@@ -86,7 +90,7 @@ def _is_units(row: Row) -> bool:
 
 def _naming_score(row: Row) -> float:
     names = {cell for cell in row if cell and not cell.endswith(":")}
-    known = sum(bool(words.words_of(name) & _KNOWN_NAMES) for name in names if len(name) < 40)
+    known = sum(bool(words.words_of(name) & _KNOWN_NAMES) for name in names if len(name) < _LONGEST_NAME)
     numbers = sum(kind_of(name) in DATA_KINDS for name in names)
     return (len(names) + min(known, 2) / 4 - numbers / 2) * (0.5 if _is_units(row) else 1)
 
@@ -100,7 +104,7 @@ def _heading_rows(above: list[Row], kinds: list[Kind]) -> list[int]:
         if sum(map(bool, row)) >= used / 2
         and any(cell and kind is not Kind.EMPTY for cell, kind in list(zip(row, kinds, strict=True))[used > 1 :])
         and any(kind_of(cell) is Kind.TEXT or cell.isalpha() for cell in row)
-    ][-4:]
+    ][-_HEADING_ROWS:]
     if not candidates:
         return []
     # Of rows that score much alike, the names are the one nearest the data.

@@ -10,6 +10,7 @@ from forecastnet.io.options import OptionNeeded
 from forecastnet.io.readings import Readings
 from forecastnet.notes import listing, note
 
+_DISTINCT_SHARE = 0.98  # of their times, for sheets to continue one another
 _SMALL_SHARE = 0.25  # a sheet with fewer dates than this share of another's is a summary of it
 _DETAIL_FACTOR = 2  # and so is one of the same measure with under half the series, such as a national total
 
@@ -43,7 +44,7 @@ def _choose(sheets: list[Readings], place: str) -> list[Readings]:
         return sheets
     times = [sheet.rows.filter(["unique_id", "day", "second"]).drop_duplicates() for sheet in sheets]
     distinct = {tuple(row) for rows in times for row in rows.itertuples(index=False)}
-    if len({sheet.understood for sheet in sheets}) == 1 and len(distinct) >= 0.98 * sum(map(len, times)):
+    if len({sheet.understood for sheet in sheets}) == 1 and len(distinct) >= _DISTINCT_SHARE * sum(map(len, times)):
         return sheets
     sizes = np.array([sheet.rows["day"].nunique() for sheet in sheets])
     large = [sheet for sheet, size in zip(sheets, sizes, strict=True) if size >= _SMALL_SHARE * sizes.max()]

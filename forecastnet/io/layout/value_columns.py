@@ -51,15 +51,6 @@ def all_values(columns: list[Cells]) -> list[Cells]:
     return [column for column in columns if _holds_numbers(column) and not _is_bookkeeping(column)]
 
 
-def note_unused(columns: list[Cells], table: Table) -> None:
-    """Name the columns of numbers that play no part."""
-    numeric = all_values(columns)
-    if unused := [
-        repr(column.name) for column in columns if column.name and (column in numeric or is_identifier(column))
-    ]:
-        table.remark(f"{listing(unused)} not used; --value-col chooses the demand, and --regressor what explains it.")
-
-
 def _heading(column: Cells) -> str:
     return f"{column.name} {column.unit}"
 

@@ -13,6 +13,9 @@ from forecastnet.io.parsing.words import TOTAL, fold, unmarked, words_of
 
 NO_DAY = np.iinfo(np.int64).min
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = range(3)
+LONGEST_CELL = 80  # characters; anything longer is prose
+_CENTURY_TURN = 50  # two-digit years run from 1950 to 2049
+_MIN_COVERAGE = 0.7  # of the days or months in their span, for dates to count as following one another
 _LONGER_PERIOD = re.compile(
     r"\d{4}\W*(q|t|k|h|s|kw|w|jj)\d\d?|\d{4}\W*m?(13|00)|\d{4}[-/](\d\d|\d{4})|fy\W*\d+.*|(q|t|h|s|kw|w)\d\d?\W+\d{2,4}"
     r"|\d\W*[qt]\W*\d{2,4}|q[1-4]|.*\b(quarter|qtr|trimestre|quartal|week|semana|semaine|woche)\b.*\d.*"
@@ -33,7 +36,7 @@ Spellings = tuple[Date | None, Date | None, Date | None]  # read day first, mont
 @lru_cache(maxsize=2**16)
 def spellings(text: str) -> Spellings:
     """The date in a cell under each order of its parts; None where that order gives no real date."""
-    if len(text) > 80 or re.search(r"[;|\t]", text):
+    if len(text) > LONGEST_CELL or re.search(r"[;|\t]", text):
         return None, None, None
     tokens = re.findall(r"[0-9]+|[^\W\d_]+", fold(unmarked(text)))
     names = [token for token in tokens if not token[0].isdigit() and token not in DATE_FILLERS]
@@ -84,7 +87,7 @@ def _with_month_name(month: int, digits: list[str]) -> Spellings:
 def _date(year: str, month: str, day: str) -> Date | None:
     if len(year) == 1 or not 1 <= int(month) <= 12:
         return None
-    full_year = int(year or 0) + (0 if len(year) != 2 else 2000 if int(year) < 50 else 1900)
+    full_year = int(year or 0) + (0 if len(year) != 2 else 2000 if int(year) < _CENTURY_TURN else 1900)
     if day and not (full_year and 1 <= int(day) <= calendar.monthrange(full_year, int(month))[1]):
         return None
     return Date(full_year, int(month), int(day or 0))
@@ -148,7 +151,7 @@ def _settle_order(read: np.ndarray, column: Cells, row: int, table: Table) -> in
     day_first, month_first = _coverage(read[_DAY_FIRST]), _coverage(read[_MONTH_FIRST])
     # Up to twelve dates can be a run of days and a run of months alike; more can only be one of them.
     if (read[_DAY_FIRST, :, 1] > 0).sum() > 12 and max(day_first, month_first) > max(
-        0.7, 2 * min(day_first, month_first)
+        _MIN_COVERAGE, 2 * min(day_first, month_first)
     ):
         order = _DAY_FIRST if day_first > month_first else _MONTH_FIRST
         reason = "the only order in which they follow one another"

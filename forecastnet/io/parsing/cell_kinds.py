@@ -7,9 +7,9 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from forecastnet.io.grid import Cells
-from forecastnet.io.parsing.calendar_dates import is_longer_period, spellings
+from forecastnet.io.parsing.calendar_dates import LONGEST_CELL, is_longer_period, spellings
 from forecastnet.io.parsing.numbers import looks_numeric
-from forecastnet.io.parsing.times_of_day import parse_clock, split_stamp
+from forecastnet.io.parsing.times_of_day import parse_clock_time, split_stamp
 from forecastnet.io.parsing.words import MISSING, fold
 
 
@@ -29,13 +29,13 @@ DATA_KINDS = frozenset({Kind.NUMBER, Kind.DATE, Kind.MONTH, Kind.CLOCK})
 
 @lru_cache(maxsize=2**15)
 def kind_of(text: str) -> Kind:
-    if len(text) > 80:
+    if len(text) > LONGEST_CELL:
         return Kind.TEXT
     if fold(text) in MISSING:
         return Kind.EMPTY
     if looks_numeric(text):
         return Kind.NUMBER
-    if ":" in text and parse_clock(text):
+    if ":" in text and parse_clock_time(text):
         return Kind.CLOCK
     date = next(filter(None, spellings(split_stamp(text))), None)
     if date and date.month:

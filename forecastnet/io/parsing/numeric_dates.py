@@ -10,6 +10,9 @@ from forecastnet.data.clocks import DAY_SECONDS
 from forecastnet.io.grid import Cells
 
 _SERIAL_OF_1970 = 25_569
+_SERIALS = (15_000, 75_000)  # 1941 to 2105
+_UNIX_SECONDS = (3e8, 4e9)  # 1979 to 2096
+_FITTING_SHARE, _EVEN_SHARE = 0.9, 0.7
 _YEAR, _MONTH, _DAY = r"(?:19|20)\d\d", r"(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"
 # Each form, and how to write it so that the date parser knows it.
 _COMPACT_FORMS = (
@@ -34,24 +37,24 @@ def numbers_as_dates(column: Cells, *, named: bool) -> Cells | None:
     if not named and len(steps) < 3:
         return None
     for pattern, replacement in _COMPACT_FORMS:
-        if column.matches(pattern).sum() >= 0.9 * numeric.sum():
+        if column.matches(pattern).sum() >= _FITTING_SHARE * numeric.sum():
             text = column.text
             if column.matches(rf"^{_YEAR}[.,]0\d$").any():  # as a number, October 2024.10 has lost its zero
                 text = pc.replace_substring_regex(text, rf"^({_YEAR})[.,]1$", r"\1.10")
             return replace(column, text=pc.replace_substring_regex(text, pattern, replacement))
     middle = np.nanmedian(numbers)
-    if 15_000 < middle < 75_000 and (named or _are_calendar_steps(steps)):
+    if _SERIALS[0] < middle < _SERIALS[1] and (named or _are_calendar_steps(steps)):
         return _with_seconds(column, (numbers - _SERIAL_OF_1970) * DAY_SECONDS, "")
     for per_second in (1, 1000):
-        if named and 3e8 < middle / per_second < 4e9:
+        if named and _UNIX_SECONDS[0] < middle / per_second < _UNIX_SECONDS[1]:
             return _with_seconds(column, numbers / per_second, "Z")
     return None
 
 
 def _are_calendar_steps(days: np.ndarray) -> bool:
     """Whether most steps are a month, a day, an hour, or a half or a quarter of one."""
-    is_even = np.isclose(days[:, None], [1, 1 / 24, 1 / 48, 1 / 96], rtol=0.02).mean(axis=0).max() >= 0.7
-    return bool(is_even or ((days >= 28) & (days <= 31) & (days % 1 == 0)).mean() >= 0.7)
+    is_even = np.isclose(days[:, None], [1, 1 / 24, 1 / 48, 1 / 96], rtol=0.02).mean(axis=0).max() >= _EVEN_SHARE
+    return bool(is_even or ((days >= 28) & (days <= 31) & (days % 1 == 0)).mean() >= _EVEN_SHARE)
 
 
 def _with_seconds(column: Cells, seconds: np.ndarray, zone: str) -> Cells:

@@ -26,7 +26,7 @@ _RANGE_END = re.compile("(?:[-\u2013~]|to|a|bis) ?\\d.*")
 _ZONE_LABEL = re.compile(r"\(?[a-z/]{0,9}\)?\*?")
 
 
-class Clock(NamedTuple):
+class ClockTime(NamedTuple):
     second: float  # since midnight; 86,400 for "24:00"
     offset: float = math.nan  # seconds ahead of UTC
     opens_range: bool = False
@@ -46,7 +46,7 @@ def split_stamps(column: Cells) -> tuple[Cells, Cells]:
     return Cells.of(pc.coalesce(pc.struct_field(parts, "date"), texts)), Cells.of(pc.struct_field(parts, "time"))
 
 
-def parse_clock(text: str, *, offsets: bool = False) -> Clock | None:
+def parse_clock_time(text: str, *, offsets: bool = False) -> ClockTime | None:
     """A time of day. '00:00-01:00' is a range, unless `offsets` says that such endings are offsets from UTC."""
     found = _CLOCK.fullmatch(fold(text))
     if not found:
@@ -59,13 +59,13 @@ def parse_clock(text: str, *, offsets: bool = False) -> Clock | None:
         return None
     if (offset := _OFFSET.fullmatch(rest)) and (offsets or rest[0] != "-"):
         size = int(offset[2]) * HOUR_SECONDS + int(offset[3] or 0) * 60
-        return Clock(seconds, size if offset[1] == "+" else -size)
+        return ClockTime(seconds, size if offset[1] == "+" else -size)
     # Without minutes, more than an hour must not follow: 14-01-2024 is a date.
     if _RANGE_END.fullmatch(rest) and (found["minute"] or not re.search(r"\d[-/.]\d+[-/. ]|\d[-/]\d|\d{3}", rest)):
-        return Clock(seconds, opens_range=True)
+        return ClockTime(seconds, opens_range=True)
     if not (found["minute"] or found["half"]) or not _ZONE_LABEL.fullmatch(rest):
         return None
-    return Clock(seconds, 0 if rest in ("z", "utc", "gmt") else math.nan)
+    return ClockTime(seconds, 0 if rest in ("z", "utc", "gmt") else math.nan)
 
 
 def parse_period(text: str) -> int | None:

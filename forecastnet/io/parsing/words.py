@@ -88,7 +88,8 @@ QUALIFIERS = word_set("""
 # Measures that are never demand, unless the name says demand and gives its unit too.
 UNRELATED = TEMPERATURE | word_set("""
     price prices precio preço prix preis prijs prezzo pris hinta cena rrp lmp cost costs coste costo custo coût kosten
-    tax fee fees vat standing charges revenue importe montant betrag eur usd gbp humidity rain rainfall precipitation pressure speed cloud dew hdd cdd
+    tax fee fees vat standing charges revenue importe montant betrag eur usd gbp
+    humidity rain rainfall precipitation pressure speed cloud dew hdd cdd
     tmin tmax gdp latitude longitude lat lon flag status quality percent pct share anteil porcentaje factor
     multiplier duration frequency reactive reactiva reativa réactive blindarbeit blindleistung 率 価格 价格 價格
 """)

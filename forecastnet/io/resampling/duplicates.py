@@ -8,7 +8,7 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.io.options import OptionNeeded
 from forecastnet.io.readings import elapsed_seconds, locate, series_codes
 from forecastnet.io.resampling.checks import refuse_repeats
-from forecastnet.io.resampling.day_coverage import may_change_clocks
+from forecastnet.io.resampling.intervals.day_coverage import may_change_clocks
 from forecastnet.io.resampling.zones import CHANGING_ZONES, day_lengths
 from forecastnet.notes import counted, listing, note
 

@@ -9,7 +9,7 @@ from forecastnet.io.parsing.labels import merge_lookalikes
 from forecastnet.io.parsing.units import only_unit
 from forecastnet.io.readings import TEXT_COLUMNS, Readings
 from forecastnet.io.resampling import checks
-from forecastnet.io.resampling.spacing import has_hours
+from forecastnet.io.resampling.intervals.spacing import has_hours
 from forecastnet.notes import listing, note
 
 

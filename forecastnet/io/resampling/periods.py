@@ -12,15 +12,15 @@ from forecastnet.io.parsing.units import Unit, only_unit
 from forecastnet.io.readings import Readings
 from forecastnet.io.resampling import checks
 from forecastnet.io.resampling.bills import are_bills, bills_to_months
+from forecastnet.io.resampling.days_to_months import days_to_months
 from forecastnet.io.resampling.duplicates import drop_duplicates
-from forecastnet.io.resampling.register_signs import is_register
-from forecastnet.io.resampling.registers import register_to_demand
+from forecastnet.io.resampling.hour_stamps import source_zone, stamp_hours
+from forecastnet.io.resampling.intervals.spacing import has_hours
+from forecastnet.io.resampling.intervals.to_days import intervals_to_days
+from forecastnet.io.resampling.intervals.to_hours import intervals_to_hours
+from forecastnet.io.resampling.registers.differencing import register_to_demand
+from forecastnet.io.resampling.registers.recognising import is_register
 from forecastnet.io.resampling.sorting import sort_rows
-from forecastnet.io.resampling.spacing import has_hours
-from forecastnet.io.resampling.stamps import source_zone, stamp_hours
-from forecastnet.io.resampling.to_days import intervals_to_days
-from forecastnet.io.resampling.to_hours import intervals_to_hours
-from forecastnet.io.resampling.to_months import days_to_months
 from forecastnet.io.resampling.zones import local_days
 from forecastnet.notes import note
 

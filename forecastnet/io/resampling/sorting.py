@@ -11,6 +11,8 @@ from forecastnet.data.frequency import CACHED_ROWS
 from forecastnet.data.rows import are_sorted
 from forecastnet.io.readings import series_codes
 
+_MIN_BLOCK_ROWS = 100  # on average, for moving whole blocks to pay
+
 
 def sort_rows(rows: pd.DataFrame, by: str = "day") -> pd.DataFrame:
     """By series, then by a column of whole numbers that fit in 32 bits. Equal rows keep their order."""
@@ -20,7 +22,7 @@ def sort_rows(rows: pd.DataFrame, by: str = "day") -> pd.DataFrame:
     # Each series is mostly in order already, and often in one block that can be moved whole.
     is_new = series[1:] != series[:-1]
     count = len(rows["unique_id"].cat.categories)
-    if np.count_nonzero(is_new) < len(series) / 100:
+    if np.count_nonzero(is_new) < len(series) / _MIN_BLOCK_ROWS:
         edges = np.concatenate([[0], np.flatnonzero(is_new) + 1, [len(series)]])
         blocks = [slice(edges[at], edges[at + 1]) for at in np.argsort(series[edges[:-1]], kind="stable")]
         ordered = _rearrange(rows, lambda values: np.concatenate([values[block] for block in blocks]))

@@ -38,7 +38,7 @@ def read_changes(source: Any, **options: Any) -> pd.DataFrame:
         options: Those of `read`.
     """
     settings = ReadOptions(**options)
-    source = [source] if isinstance(source, Mapping) and np.ndim(source.get("ds")) == 0 else source
+    source = [source] if isinstance(source, Mapping) and not pd.api.types.is_list_like(source.get("ds")) else source
     opened = open_source(pd.DataFrame(source or {"ds": []}) if isinstance(source, Mapping | list | tuple) else source)
     table = named_table(opened, settings, _names_the_start, "'ds', and may have 'end', 'unique_id', 'add' or 'percent'")
     found = {role: next(filter(_is_there, map(table.find, names)), None) for role, names in _NAMES.items()}

@@ -12,19 +12,19 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.io.grid import Grid, NoTableError
 from forecastnet.io.layout.column_roles import id_columns
 from forecastnet.io.layout.companion_columns import find_companions, find_regressors
-from forecastnet.io.layout.date_spellings import respell_times
 from forecastnet.io.layout.demand_table import typed_rows
 from forecastnet.io.layout.header import find_table
 from forecastnet.io.layout.sheets import read_sheets
-from forecastnet.io.layout.time_columns import find_timeline
+from forecastnet.io.layout.times.respelling import respell_times
+from forecastnet.io.layout.times.row_times import find_row_times
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.parsing.cell_kinds import Kind, column_kind
 from forecastnet.io.readings import Readings, elapsed_seconds, series_codes
 from forecastnet.io.resampling import checks
 from forecastnet.io.resampling.combining import combine
 from forecastnet.io.resampling.duplicates import drop_duplicates
+from forecastnet.io.resampling.intervals.spacing import has_hours
 from forecastnet.io.resampling.sorting import sort_rows
-from forecastnet.io.resampling.spacing import has_hours
 from forecastnet.io.resampling.zones import count_from_midnight, local_days, to_local
 from forecastnet.io.side_files.named_columns import timestamps
 from forecastnet.io.sources.loading import open_source
@@ -83,20 +83,20 @@ def _hours(rows: pd.DataFrame) -> pd.DataFrame:
 def _future_readings(grid: Grid, options: ReadOptions) -> Readings:
     """`understood` is the series' column, or empty where the rows are for all series."""
     table = respell_times(find_table(grid))
-    timeline = find_timeline(table, options)
+    times = find_row_times(table, options)
     regressors = find_regressors(table, [name for name in options.regressors if table.find(name)])
-    free = [column for column in table.columns if column not in (*timeline.columns, *regressors.values())]
+    free = [column for column in table.columns if column not in (*times.columns, *regressors.values())]
     found = find_companions(free)
     given = {role: column for role, column in found.items() if role not in ("country", "timezone")} | regressors
     if not given:
         names = listing([repr(column.name) for column in table.columns], 12)
         wanted = " or ".join(map(repr, ("temperature", "holiday", *options.regressors)))
         raise NoTableError(f"{table.place} has no column {wanted} among {names}. Add or rename one.")
-    ids = id_columns(table, [column for column in free if column is not found.get("timezone")], timeline, options)
+    ids = id_columns(table, [column for column in free if column is not found.get("timezone")], times, options)
     unused = [column for column in free if column not in (*ids, *found.values()) and column.name not in ("", "y")]
     if names := listing([repr(column.name) for column in unused if column_kind(column) is Kind.NUMBER]):
         table.remark(f"{names} not used; --regressor names a column that explains demand.")
-    timeline.account_for_undated(np.any([column.filled() for column in given.values()], axis=0), table)
-    rows = typed_rows(table, timeline, ids, given, options)
+    times.account_for_undated(np.any([column.filled() for column in given.values()], axis=0), table)
+    rows = typed_rows(table, times, ids, given, options)
     understood = listing([repr(column.name) for column in ids])
-    return Readings(table.place, rows, understood, table.remarks, timeline.ending, timeline.numbered)
+    return Readings(table.place, rows, understood, table.remarks, times.ending, times.numbered)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.grid import Cells, Table
-from forecastnet.io.layout.time_of_day_column import parse_times_of_day
+from forecastnet.io.layout.times.within_day import parse_times_of_day
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.parsing.calendar_dates import NO_DAY, days_of_parts, parse_dates
 from forecastnet.io.parsing.labels import labels, text_column
@@ -18,7 +18,7 @@ from forecastnet.io.parsing.numeric_dates import numbers_as_dates
 from forecastnet.io.parsing.times_of_day import split_stamps
 from forecastnet.io.readings import clock_seconds, elapsed_seconds
 from forecastnet.io.resampling.checks import check_years
-from forecastnet.io.resampling.stamps import matching_zone
+from forecastnet.io.resampling.hour_stamps import matching_zone
 from forecastnet.io.sources.loading import Source
 
 _HEAD_ROWS = 30  # how far down the names may stand

@@ -22,6 +22,9 @@ _KNOWN_WORDS = words.DATE | words.CALENDAR | words.DEMAND | words.TEMPERATURE | 
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][£¥¹³¼½¾¿±ˆ‰‹›ƒ†‡][a-z]|[^\x00-\x7f][¡-¿ƒ†‡ˆ‰]")  # noqa: RUF001
 _CELL_EDGE = re.compile(r'[\r\n\t,;|"<>]')
 _SHOWN_CHARS, _SHOWN_FROM = 30, 200
+_START = 4096  # bytes or characters, that show what kind of file it is
+_SAMPLED_BYTES, _SAMPLED_NAMES = 2**22, 500
+_DETECTOR_BYTES = 200  # the least on which the detector is any good
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
@@ -36,9 +39,9 @@ def decode(data: bytes, place: str, encoding: str | None) -> str:
             raise ForecastnetError(
                 f"{place}, line {line}: the text is not {encoding}. Give the right --encoding, or save it as UTF-8."
             ) from None
-        _refuse_binary(data[:4096].decode("latin-1"), place)
+        _refuse_binary(data[:_START].decode("latin-1"), place)
         text = _decode_legacy(data, place)
-    _refuse_binary(text[:4096], place)
+    _refuse_binary(text[:_START], place)
     return text.removeprefix("\ufeff")
 
 
@@ -47,7 +50,7 @@ def _marked_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero byte that goes with each digit.
-    even, odd = data[0:2000:2], data[1:2000:2]
+    even, odd = data[0:_START:2], data[1:_START:2]
     for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
             return encoding
@@ -88,7 +91,7 @@ def _name_at(text: str, position: int) -> str:
 
 def _declared_encoding(data: bytes) -> str | None:
     """The encoding that a web page or XML names at its top, if the bytes fit it."""
-    if declared := re.search(rb"""<[^>]*(?:charset|encoding)=["']?([\w-]+)""", data[:2048], re.I):
+    if declared := re.search(rb"""<[^>]*(?:charset|encoding)=["']?([\w-]+)""", data[:_START], re.I):
         # Browsers read Latin-1 as its superset, and pages rely on that.
         encoding = re.sub(r"(?i)^(iso-8859-1|latin-?1)$", "cp1252", declared[1].decode())
         with suppress(LookupError, ValueError):
@@ -104,8 +107,8 @@ def _fits_east_asian(data: bytes) -> bool:
 
 def _guess_code_page(data: bytes) -> str | None:
     # Digits say nothing about the code page and would drown the few names that do.
-    fields = dict.fromkeys(field for field in re.split(rb'[\r\n\t,;"]+', data[: 2**22]) if not field.isascii())
-    sample = b" ".join(list(fields)[:500])
+    fields = dict.fromkeys(field for field in re.split(rb'[\r\n\t,;"]+', data[:_SAMPLED_BYTES]) if not field.isascii())
+    sample = b" ".join(list(fields)[:_SAMPLED_NAMES])
     readings = {}
     for encoding in _CODE_PAGES:
         with suppress(UnicodeError):
@@ -116,7 +119,7 @@ def _guess_code_page(data: bytes) -> str | None:
         return likeliest[0]
     from charset_normalizer import from_bytes
 
-    best = from_bytes(b" ".join([sample] * (1 + 200 // len(sample))), cp_isolation=likeliest).best()
+    best = from_bytes(b" ".join([sample] * (1 + _DETECTOR_BYTES // len(sample))), cp_isolation=likeliest).best()
     return best.encoding if best else None
 
 

@@ -15,7 +15,9 @@ from forecastnet.io.limits import check_shape
 from forecastnet.io.parsing.cell_kinds import Kind, kind_of, split_range
 
 _SEPARATORS = "\t;|,"  # the comma comes last and loses ties, since it also occurs inside numbers
-_LARGE_CHARS = 500_000
+_LARGE_CHARS = 500_000  # from where Arrow splits faster than Python
+# How much of the text shows its separator.
+_SAMPLED_CHARS, _SAMPLED_LINES, _SAMPLED_WIDTH, _SAMPLED_CELLS = 200_000, 150, 2000, 30
 
 
 def split_text(text: str, place: str) -> Grid:
@@ -23,7 +25,7 @@ def split_text(text: str, place: str) -> Grid:
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.I):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = _find_separator(text[:200_000].splitlines()[:150])
+        separator = _find_separator(text[:_SAMPLED_CHARS].splitlines()[:_SAMPLED_LINES])
     if separator == " ":
         return Grid.of_rows(place, _split_on_spaces(text.splitlines()), separator)
     if len(text) > _LARGE_CHARS and text.count('"') % 2 == 0 and f'{separator} "' not in text:
@@ -34,7 +36,7 @@ def split_text(text: str, place: str) -> Grid:
 
 def _find_separator(lines: list[str]) -> str:
     """The separator that leaves the most cells looking like dates and numbers."""
-    lines = [line[:2000] for line in lines]
+    lines = [line[:_SAMPLED_WIDTH] for line in lines]
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
     scores, has_dates = {}, {}
     for separator in _SEPARATORS:
@@ -54,7 +56,7 @@ def _find_separator(lines: list[str]) -> str:
 
 
 def _count_kinds(rows: list[list[str]]) -> Counter[Kind]:
-    return Counter(kind_of(split_range(cell.strip())[0]) for row in rows for cell in row[:30])
+    return Counter(kind_of(split_range(cell.strip())[0]) for row in rows for cell in row[:_SAMPLED_CELLS])
 
 
 def _split_on_spaces(lines: list[str]) -> list[list[str]]:

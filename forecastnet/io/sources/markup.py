@@ -10,6 +10,7 @@ from forecastnet.io.limits import check_shape
 
 _ROWS, _CELLS = ("tr", "row"), ("td", "th", "cell")
 _UNSEEN = ("script", "style", "sup", "comment")  # a raised digit is a note mark, and no part of the number
+_COUNT = re.compile(r"[0-9]{1,6}")
 _MAX_SPAN = 1000  # columns, as in browsers
 
 
@@ -77,9 +78,7 @@ class _TableParser(HTMLParser):
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         tag = tag.removeprefix("ss:")
-        numbers = {
-            name.removeprefix("ss:"): int(text) for name, text in attrs if re.fullmatch(r"[0-9]{1,6}", text or "")
-        }  # type: ignore[arg-type]
+        numbers = {name.removeprefix("ss:"): int(text) for name, text in attrs if text and _COUNT.fullmatch(text)}
         self.is_unseen = tag in _UNSEEN or (self.is_unseen and tag not in _CELLS)
         if tag == "table":
             self.tables.append(_Table())

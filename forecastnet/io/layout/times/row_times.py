@@ -8,9 +8,9 @@ import numpy as np
 from forecastnet.data.clocks import DAY_SECONDS, HOUR_SECONDS
 from forecastnet.data.frequency import Frequency
 from forecastnet.io.grid import Cells, NoTableError, Table
-from forecastnet.io.layout.bill_dates import find_bill_dates
-from forecastnet.io.layout.date_part_columns import add_years, find_day, find_month_numbers, find_year
-from forecastnet.io.layout.time_of_day_column import (
+from forecastnet.io.layout.times.bill_dates import find_bill_dates
+from forecastnet.io.layout.times.date_parts import add_years, find_day, find_month_numbers, find_year
+from forecastnet.io.layout.times.within_day import (
     TimesOfDay,
     close_days_at_midnight,
     find_times_of_day,
@@ -26,11 +26,15 @@ from forecastnet.io.parsing.times_of_day import split_stamps
 from forecastnet.notes import counted, listing
 
 _SHORTEST_MONTH = 28
+_MOMENTS_PER_DAY = DAY_SECONDS + 2 * HOUR_SECONDS  # room for the 25th hour of a long day
+MERGED_BELOW = 0.7  # the share of filled cells under which the empty ones are taken to be merged
+_FEW_DAYS = 7  # different days of the month; more show that the rows are days
+_FINEST_SHARE = 0.9  # of the most distinct dates, for a column to count as equally fine
 _BOOKKEEPING = re.compile(r"updat|revis|creat|publi|releas|extract|export|modif|actualiz", re.I)
 
 
 @dataclass
-class Timeline:
+class RowTimes:
     columns: list[Cells]
     day: np.ndarray  # since 1970-01-01, or NO_DAY
     time_of_day: TimesOfDay | None
@@ -59,7 +63,7 @@ class Timeline:
             return (day + last) // 2 // max(int(np.median(last - day)), 1)
         if self.time_of_day is None:
             return day
-        return day * 26 * HOUR_SECONDS + self.time_of_day.second[self.dated].astype(np.int64)
+        return day * _MOMENTS_PER_DAY + self.time_of_day.second[self.dated].astype(np.int64)
 
     def account_for_undated(self, has_value: np.ndarray, table: Table) -> None:
         """Totals and remarks are dropped with a note, but a value under a broken date is an error."""
@@ -84,7 +88,7 @@ def _is_no_date(cell: str) -> bool:
     return not re.search(r"\d", cell) or is_longer_period(cell) or len(words.words_of(cell)) > 2
 
 
-def find_timeline(table: Table, options: ReadOptions, *, bills: bool = False) -> Timeline:
+def find_row_times(table: Table, options: ReadOptions, *, bills: bool = False) -> RowTimes:
     """Time comes from one column of dates, or from year, month and day; an hour may stand in a further column.
 
     With `bills`, rows may also span from a first day to a last.
@@ -97,7 +101,7 @@ def find_timeline(table: Table, options: ReadOptions, *, bills: bool = False) ->
     open_kinds = {column: kinds[column] for column in allowed}
     if bills and table.values is None and (spans := find_bill_dates(open_kinds, table, options.dayfirst)):
         never = np.zeros(len(spans.first), bool)
-        return Timeline(spans.columns, spans.first, None, never, never, spans.last)
+        return RowTimes(spans.columns, spans.first, None, never, never, spans.last)
     source, written = _find_dates(open_kinds, year, table, forced=bool(given))
     used = [source]
     time_of_day = None
@@ -115,7 +119,9 @@ def find_timeline(table: Table, options: ReadOptions, *, bills: bool = False) ->
         parts[:, 2] = whole_numbers(_unmerged(day))
         used.append(day)
     # Among days, a month without a day is that month's total.
-    is_subtotal = (parts[:, 1] > 0) & (parts[:, 2] == 0) & (np.count_nonzero(np.bincount(parts[:, 2].clip(0, 31))) > 7)
+    is_subtotal = (
+        (parts[:, 1] > 0) & (parts[:, 2] == 0) & (np.count_nonzero(np.bincount(parts[:, 2].clip(0, 31))) > _FEW_DAYS)
+    )
     days = np.where(is_subtotal, NO_DAY, days_of_parts(parts))
     if (days == NO_DAY).all():
         raise NoTableError(f"{table.place}: {_why_no_dates(kinds, None)}")
@@ -131,12 +137,12 @@ def find_timeline(table: Table, options: ReadOptions, *, bills: bool = False) ->
     if is_table and time_of_day and time_of_day.ending is None and not (time_of_day.second == DAY_SECONDS).any():
         time_of_day = replace(time_of_day, ending=False)
     impossible = (days == NO_DAY) & (parts > 0).all(axis=1) & (parts[:, 2] > _SHORTEST_MONTH)
-    return Timeline(used, days, time_of_day, is_subtotal, impossible)
+    return RowTimes(used, days, time_of_day, is_subtotal, impossible)
 
 
 def _unmerged(column: Cells) -> Cells:
     """A column that names each value once, at the top of its block of rows, filled down."""
-    return column.filled_down() if column.filled().mean() < 0.7 else column
+    return column.filled_down() if column.filled().mean() < MERGED_BELOW else column
 
 
 def _find_dates(
@@ -189,7 +195,7 @@ def _likeliest_dates(columns: list[Cells], table: Table) -> Cells:
 
     def rank(column: Cells) -> tuple[bool, ...]:
         said = words.words_of(column.name)
-        is_coarse = fineness[column] < 0.9 * max(fineness.values())
+        is_coarse = fineness[column] < _FINEST_SHARE * max(fineness.values())
         return said != {"ds"}, is_coarse, bool(said & words.UTC), bool(said & words.ENDING)
 
     best = min(columns, key=rank)

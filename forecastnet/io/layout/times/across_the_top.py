@@ -13,9 +13,11 @@ from forecastnet.io.parsing import words
 from forecastnet.io.parsing.calendar_dates import spellings
 from forecastnet.io.parsing.cell_kinds import Kind, column_kind, kind_of, usual_kind
 from forecastnet.io.parsing.numeric_dates import numbers_as_dates
-from forecastnet.io.parsing.times_of_day import parse_clock, parse_period
+from forecastnet.io.parsing.times_of_day import parse_clock_time, parse_period
 
-_LOOK_BELOW = 25
+_LOOK_BELOW = 25  # rows
+_SAMPLED_PERIODS, _SAMPLED_OTHERS = 60, 20  # columns
+_MOST_DATED_ROWS = 3  # after which the table is taken to run downwards
 # The last label of a day of hours, half-hours, quarter-hours and so on, counted from 0 or 1, clock change or not.
 _LAST_PERIODS = {23, 24, 25, 47, 48, 49, 50, 95, 96, 99, 100, 143, 144, 150, 287, 288, 300}
 
@@ -43,7 +45,7 @@ def find_axis(head: list[Row], *, only_first: bool = False) -> Axis | None:
                 return Axis(index, {name: labels} | ({"year": years} if years else {}))
         kinds = set(map(kind_of, row))
         dated_rows += Kind.NUMBER in kinds and bool(kinds & {Kind.DATE, Kind.MONTH})
-        if dated_rows > 3:
+        if dated_rows > _MOST_DATED_ROWS:
             break
     return None
 
@@ -81,7 +83,7 @@ def _candidates(row: Row) -> list[tuple[str, Labels]]:
         runs = np.isin(np.diff(order) % 12, (1, 11)).sum()
         return [("month", months)] if runs >= max(2, len(set(order)) / 2) else []
     found = []
-    clocks = {position: cell for position, cell in cells.items() if parse_clock(cell) and position not in numbers}
+    clocks = {position: cell for position, cell in cells.items() if parse_clock_time(cell) and position not in numbers}
     if len(set(clocks.values())) >= 12:
         found.append(("hour", clocks))
     periods = {position: number for position, cell in cells.items() if (number := parse_period(cell)) is not None}
@@ -117,10 +119,10 @@ def _counts_up(numbers: dict[int, int]) -> bool:
 
 def _fits(name: str, labels: Labels, below: list[Row]) -> bool:
     """Whether numbers stand under the labels, and the other columns hold the rest of the date."""
-    under = Counter(kind_of(cell) for position in list(labels)[-60:] for cell in below[position])
+    under = Counter(kind_of(cell) for position in list(labels)[-_SAMPLED_PERIODS:] for cell in below[position])
     if under[Kind.NUMBER] <= under[Kind.DATE] + under[Kind.MONTH] + under[Kind.CLOCK]:
         return False
-    others = [column for position, column in enumerate(below) if position not in labels][:20]
+    others = [column for position, column in enumerate(below) if position not in labels][:_SAMPLED_OTHERS]
     kinds = [usual_kind(column) for column in others]
     dates = {cell for column, kind in zip(others, kinds, strict=True) if kind is Kind.DATE for cell in column}
     if name == "date":  # two or three dates may only be the span of an export, above the table

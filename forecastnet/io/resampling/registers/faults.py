@@ -9,8 +9,8 @@ import pandas as pd
 from forecastnet.data.frequency import Frequency
 from forecastnet.io.options import OptionNeeded
 from forecastnet.io.readings import locate, series_codes
-from forecastnet.io.resampling.day_coverage import may_change_clocks
 from forecastnet.io.resampling.duplicates import keep_last
+from forecastnet.io.resampling.intervals.day_coverage import may_change_clocks
 from forecastnet.notes import counted, listing, note
 
 _HIGH_QUANTILE = 0.9

@@ -10,10 +10,10 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.readings import Readings, clock_seconds, elapsed_seconds, locate, series_codes
-from forecastnet.io.resampling.register_faults import one_reading_each, use_between, without_misreads
-from forecastnet.io.resampling.spacing import has_hours
+from forecastnet.io.resampling.hour_stamps import source_zone
+from forecastnet.io.resampling.intervals.spacing import has_hours
+from forecastnet.io.resampling.registers.faults import one_reading_each, use_between, without_misreads
 from forecastnet.io.resampling.spreading import spread, spread_over_calendar
-from forecastnet.io.resampling.stamps import source_zone
 from forecastnet.io.resampling.zones import instants_on_clock, local_days, to_local, utc_offsets
 from forecastnet.notes import counted, note
 

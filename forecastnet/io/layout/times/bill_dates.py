@@ -60,8 +60,7 @@ def _has_whole_days(column: Cells) -> bool:
 def _days(columns: list[Cells], table: Table, dayfirst: bool | None) -> np.ndarray:
     """[column, row]. The columns are read together, since one may settle the order of day and month for all."""
     stacked = replace(split_stamps(Cells.stack(columns))[0], name=columns[0].name)
-    trial = replace(table, rows=np.tile(table.rows, len(columns)), remarks=[])
-    parts = parse_dates(stacked, trial, dayfirst)
+    parts = parse_dates(stacked, replace(table, rows=np.tile(table.rows, len(columns))), dayfirst)
     return np.where(parts[:, 2] > 0, days_of_parts(parts), NO_DAY).reshape(len(columns), -1)
 
 
@@ -72,7 +71,7 @@ def _from_two_columns(dated: list[Cells], table: Table, dayfirst: bool | None) -
         is_named = words.says(start.name, words.STARTING) and words.says(end.name, words.ENDING | {"to"})
         # Two columns that prove to be no bills must not raise the question of their order of day and month.
         for order in (True, False) if dayfirst is None else (dayfirst,):
-            first, last = _days([start, end], table, order)
+            first, last = _days([start, end], replace(table, remarks=[]), order)
             known = (first != NO_DAY) & (last != NO_DAY)
             first, last = first[known], last[known]
             if known.mean() < 0.5 or not _BILL_DAYS[0] <= np.median(last - first) <= _BILL_DAYS[1]:

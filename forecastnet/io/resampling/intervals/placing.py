@@ -10,9 +10,9 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.io.options import OptionNeeded, ReadOptions
 from forecastnet.io.parsing.units import Unit
 from forecastnet.io.readings import Readings, elapsed_seconds, locate
-from forecastnet.io.resampling.day_coverage import day_coverage, may_change_clocks
 from forecastnet.io.resampling.duplicates import keep_last_readings
-from forecastnet.io.resampling.spacing import interval_lengths, times_close_intervals
+from forecastnet.io.resampling.intervals.day_coverage import day_coverage, may_change_clocks
+from forecastnet.io.resampling.intervals.spacing import interval_lengths, times_close_intervals
 from forecastnet.io.resampling.zones import to_local
 from forecastnet.notes import counted, note
 
@@ -22,11 +22,13 @@ _VERBS = {"sum": "summed", "energy": "turned from power into energy", "mean": "a
 
 @dataclass(frozen=True)
 class Intervals:
-    """Attributes:
-    rows: Sorted. `step` is the interval's length and `start` its place on the day's grid, both in seconds;
-        `repeat` is 1 on the second pass through the hour that a long day has twice; `group` is its row in `days`.
-    days: As `day_coverage` gives them.
-    zone: Whose clock changes they follow, as given or as their days of 23 and 25 hours show.
+    """Readings in their places.
+
+    Attributes:
+        rows: Sorted. `step` is the interval's length and `start` its place in the day, both in seconds; `repeat` is
+            1 on the second pass through the hour that a long day has twice; `group` is its row in `days`.
+        days: As `day_coverage` gives them.
+        zone: Whose clock changes they follow, as given or as their days of 23 and 25 hours show.
     """
 
     place: str

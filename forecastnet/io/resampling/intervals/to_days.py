@@ -7,7 +7,7 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.readings import Readings
 from forecastnet.io.resampling.combining import MIN_WEATHER_SHARE, combine, note_incomplete, weighted_values
-from forecastnet.io.resampling.intervals import find_intervals
+from forecastnet.io.resampling.intervals.placing import find_intervals
 from forecastnet.io.resampling.zones import is_bare_utc
 from forecastnet.notes import note
 

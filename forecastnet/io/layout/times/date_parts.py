@@ -10,13 +10,16 @@ from forecastnet.io.parsing import words
 from forecastnet.io.parsing.cell_kinds import Kind, kind_of
 from forecastnet.io.parsing.numbers import whole_numbers
 
+_FIRST_COLUMNS, _LAST_COLUMNS = 12, 3  # among which a year may stand
+_COUNT_SHARE = 0.9  # of a column; the rest may be totals
+_IN_ORDER_SHARE = 0.8
 _TWO_YEARS = re.compile(r"(?:FY ?)?(\d{4}) ?[-/\u2013] ?(?:\d\d)?(\d\d)")
 
 
 def holds_counts(column: Cells, low: int, high: int) -> bool:
     numbers = [cell for cell in column.sample() if kind_of(cell) is Kind.NUMBER]
     counts = whole_numbers(Cells.of(numbers))
-    return bool(numbers) and ((low <= counts) & (counts <= high)).mean() >= 0.9
+    return bool(numbers) and ((low <= counts) & (counts <= high)).mean() >= _COUNT_SHARE
 
 
 def _first_of_two_years(cell: str) -> int:
@@ -31,7 +34,7 @@ def _holds_financial_years(column: Cells) -> bool:
 
 def find_year(kinds: dict[Cells, Kind]) -> Cells | None:
     """A column of calendar or financial years."""
-    edges = list(kinds)[:12] + list(kinds)[-3:]
+    edges = list(kinds)[:_FIRST_COLUMNS] + list(kinds)[-_LAST_COLUMNS:]
     years = [column for column in edges if holds_counts(column, FIRST_YEAR, LAST_YEAR)]
     named = [column for column in years if words.words_of(column.name) & words.YEAR]
     # Demand can lie around 2000 too, but it does not keep to a run of consecutive values.
@@ -102,7 +105,7 @@ def _opening_month(years: np.ndarray, months: np.ndarray) -> int:
     changes = np.append(True, (np.diff(years) != 0) | (np.diff(months) != 0))[: len(years)]
     years, months = years[changes], months[changes]
     follows = np.diff(months) % 12 == 1
-    if not follows.size or follows.mean() < 0.8:
+    if not follows.size or follows.mean() < _IN_ORDER_SHARE:
         return 0
     openings = months[1:][follows & (np.abs(np.diff(years)) == 1)]
     if openings.size:

@@ -12,9 +12,13 @@ from forecastnet.io.parsing import words
 from forecastnet.io.parsing.calendar_dates import NO_DAY
 from forecastnet.io.parsing.cell_kinds import Kind
 from forecastnet.io.parsing.numbers import whole_numbers
-from forecastnet.io.parsing.times_of_day import Clock, parse_clock, parse_period
+from forecastnet.io.parsing.times_of_day import ClockTime, parse_clock_time, parse_period
 
 _PERIODS_PER_DAY = (24, 48, 96, 144, 288)
+_MOST_PERIODS = 300  # of five minutes, on a day of 25 hours
+_PERIODS_PER_HOUR = (2, 4, 6, 12)
+_MOST_OFFSETS = 8
+_READABLE_SHARE = 0.8
 _TIME_WORDS = words.HOUR | {"zeit", "uhrzeit", "hhmm", "hourbeginning", "settlementperiod"}
 
 
@@ -34,11 +38,13 @@ class TimesOfDay:
 def parse_times_of_day(times: Cells, name: str, *, in_stamp: bool) -> TimesOfDay:
     """Read clock times. Beside a date, no time means midnight."""
     texts, codes = times.distinct()
-    clocks = [parse_clock(text, offsets=in_stamp) for text in texts]
-    if len({clock.offset for clock in clocks if clock and not np.isnan(clock.offset)}) > 8:
-        clocks = [parse_clock(text) for text in texts]  # so many "offsets" are the ends of ranges
-    absent = Clock(0 if in_stamp else np.nan)
-    read = np.array([clock or (Clock(np.nan) if text else absent) for clock, text in zip(clocks, texts, strict=True)])
+    clocks = [parse_clock_time(text, offsets=in_stamp) for text in texts]
+    if len({clock.offset for clock in clocks if clock and not np.isnan(clock.offset)}) > _MOST_OFFSETS:
+        clocks = [parse_clock_time(text) for text in texts]  # so many "offsets" are the ends of ranges
+    absent = ClockTime(0 if in_stamp else np.nan)
+    read = np.array(
+        [clock or (ClockTime(np.nan) if text else absent) for clock, text in zip(clocks, texts, strict=True)]
+    )
     said = words.words_of(name)
     offset = np.nan_to_num(read[:, 1]) if said & words.UTC and not any(map(str.isdigit, name)) else read[:, 1]
     ending = False if read[:, 2].any() or said & words.STARTING else True if said & words.ENDING else None
@@ -72,8 +78,8 @@ def find_times_of_day(
         cells = replace(column, text=pc.if_else(days == NO_DAY, "", column.text))
         sample = cells.sample()
         if (
-            sum(parse_period(cell) is not None for cell in sample) > 0.8 * len(sample)
-            and whole_numbers(cells).max() <= 300
+            sum(parse_period(cell) is not None for cell in sample) > _READABLE_SHARE * len(sample)
+            and whole_numbers(cells).max() <= _MOST_PERIODS
         ):
             texts, codes = cells.distinct()
             periods = np.array([parse_period(text) for text in texts], float)[codes]
@@ -86,9 +92,13 @@ def find_times_of_day(
 
 
 def _as_clock_times(column: Cells, sample: list[str], kind: Kind) -> Cells | None:
-    """Clock times as they are; and as clock times, numbers such as 1330 and fractions of a day."""
+    """ClockTime times as they are; and as clock times, numbers such as 1330 and fractions of a day."""
     if kind is not Kind.NUMBER:
-        return column if sum(parse_clock(cell) is not None for cell in sample) > 0.8 * len(sample) else None
+        return (
+            column
+            if sum(parse_clock_time(cell) is not None for cell in sample) > _READABLE_SHARE * len(sample)
+            else None
+        )
     texts, codes = column.distinct()
     numbers = pd.to_numeric(pd.Series(texts).str.replace(",", "."), errors="coerce").to_numpy(float)
     known = numbers[~np.isnan(numbers)]
@@ -121,7 +131,7 @@ def _from_periods(
             if first == 0:
                 return [column, other], TimesOfDay(second, offset)
             return [column, other], TimesOfDay(second - HOUR_SECONDS, offset, ending=False, numbered=True)
-        if counts.max() in (2, 4, 6, 12):  # numbered intervals within the hour
+        if counts.max() in _PERIODS_PER_HOUR:  # numbered intervals within the hour
             second += np.where(counts < 1, np.nan, counts - 1) * HOUR_SECONDS / counts.max()
             return [column, other], TimesOfDay(second, offset, ending=False, numbered=True)
     return [column], TimesOfDay(second, offset, ending=False, numbered=True)

@@ -9,7 +9,7 @@ from forecastnet.errors import ForecastnetError
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.readings import Readings, clock_seconds, elapsed_seconds, locate, series_codes
 from forecastnet.io.resampling.combining import combine, note_incomplete, weighted_values
-from forecastnet.io.resampling.intervals import Intervals, find_intervals
+from forecastnet.io.resampling.intervals.placing import Intervals, find_intervals
 from forecastnet.io.resampling.sorting import sort_rows
 from forecastnet.io.resampling.zones import count_from_midnight, instants_on_clock, to_local, utc_offsets
 from forecastnet.notes import counted, note

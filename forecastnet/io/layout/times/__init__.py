@@ -1,0 +1,1 @@
+"""Where a table keeps its time: in which columns, or across the top."""

@@ -1,0 +1,1 @@
+"""Readings within a day, to hours or to days."""

@@ -1,0 +1,1 @@
+"""A meter's running total, to the energy used."""
