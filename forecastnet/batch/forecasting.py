@@ -12,9 +12,11 @@ from forecastnet.data.panel import Panel
 from forecastnet.forecaster import checkpoint_for, load
 from forecastnet.inference.ahead import check_horizon
 from forecastnet.inference.forecast import predict_panel
+from forecastnet.inference.known_effects import changes
 from forecastnet.inference.question import Question
 from forecastnet.inference.rows import Levels, checked_levels
 from forecastnet.inference.trained import Checkpoint
+from forecastnet.models.base import COMPONENTS
 
 _UNEXPLAINED = "The model gave no finite forecast, or the horizon holds no whole period for a total or a peak."
 
@@ -26,12 +28,15 @@ class _Forecast:
     levels: list[float]
     components: bool
     question: Question
+    has_changes: bool  # for any series of the job
 
     def __call__(self, panel: Panel) -> Outcome:
         checkpoint = self.checkpoint
         rows, error = attempt(
             partial(predict_panel, checkpoint, panel, self.h, self.levels, self.components, self.question)
         )
+        if rows is not None and self.components and self.has_changes and changes.COMPONENT not in rows:
+            rows.insert(rows.columns.get_loc(COMPONENTS[-1]) + 1, changes.COMPONENT, 0.0)  # all parts need one schema
         return Outcome(rows, left_out(panel, rows, checkpoint.model, checkpoint.name, panel.end, error or _UNEXPLAINED))
 
 
@@ -56,6 +61,6 @@ def forecast_folder(
         if h is not None:
             check_horizon(h, chosen.model, chosen.name)
         question.check(stand_in.frequency, components)
-        return _Forecast(chosen, h, levels, components, question)
+        return _Forecast(chosen, h, levels, components, question, job.side.changes is not None)
 
     return job.run(plan, "Forecasting", needs_span=False, undivided=None)

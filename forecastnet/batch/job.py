@@ -117,9 +117,6 @@ class Job:
         return Result(sum(part["series"] for part in summaries), sum(part["rows"] for part in summaries), summaries)
 
 
-Batch = Job
-
-
 def open_job(
     sources: Sequence[str],
     output: str | Path | None,

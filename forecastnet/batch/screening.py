@@ -18,8 +18,6 @@ from forecastnet.notes import Topic, muted_notes, on_trial
 
 HOPELESS_SERIES = 100  # this many drawn at random, all refused: the fault lies in the layout or an option
 
-Extras = SideInputs
-
 
 @dataclass
 class Screened:

@@ -84,7 +84,8 @@ def assert_holds():
     def assert_holds(out, expected):
         keys = [name for name in ("model", "unique_id", "cutoff", "ds") if name in expected]
         written, expected = (rows.sort_values(keys, ignore_index=True) for rows in (pd.read_parquet(out), expected))
-        pd.testing.assert_frame_equal(written, expected, rtol=1e-5)
+        rounding = 1e-5 * expected["yhat"].abs().min()  # a component near zero is as exact as its forecast
+        pd.testing.assert_frame_equal(written, expected, rtol=1e-5, atol=rounding)
 
     return assert_holds
 

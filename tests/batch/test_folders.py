@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 
 import forecastnet as fn
-from forecastnet.batch import job as batch
-from forecastnet.batch import screening, workers
+from forecastnet.batch import job, screening, workers
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
@@ -50,7 +49,7 @@ def test_an_outsize_row_group_with_other_names(command, history, tmp_path, out, 
 
 @pytest.mark.parametrize("part_rows", [40, 100_000], ids=["alone in a part", "all in one part"])
 def test_bad_series_are_skipped(command, history, tmp_path, out, checkpoint, assert_holds, monkeypatch, part_rows):
-    monkeypatch.setattr(batch, "PART_ROWS", part_rows)
+    monkeypatch.setattr(job, "PART_ROWS", part_rows)
     good = history[history["unique_id"].isin([f"meter {number}" for number in range(4)])]
     bad = {
         "Too short": series("short", months(5), country="ES"),
@@ -119,7 +118,7 @@ def test_backtest_has_one_schedule_and_pooled_scores(command, history, folder, o
 def test_a_model_that_learns_sees_all_series(command, history, folder, out, assert_holds, monkeypatch):
     command("backtest", folder, "--model", "hybrid", "-o", out)
     assert_holds(out, fn.backtest(fn.read(history), "hybrid", level=[80, 95]))
-    monkeypatch.setattr(batch, "MAX_UNDIVIDED_ROWS", 1000)
+    monkeypatch.setattr(job, "MAX_UNDIVIDED_ROWS", 1000)
     for flags in (["--model", "seasonal-naive"], ["--finetune"], ["--refit"]):
         assert "all series at once" in command("backtest", folder, *flags, "-o", out, code=2).err
 
@@ -136,7 +135,10 @@ def test_a_model_that_learns_sees_all_series(command, history, folder, out, asse
         (["-o", "out", "--workers", "2", "--scheduler", "tcp://127.0.0.1:1"], "one of the two"),
         (["-o", "out", "--id-col", "meter"], "no column 'meter'"),
         (["-o", "out", "--horizon", "999"], "horizon"),
-        (["-o", "out", "--total"], "monthly already"),
+        (["-o", "out", "--total", "--by", "day"], "day"),
+        (["-o", "out", "--hierarchy", "total"], "--hierarchy adds up all series"),
+        (["-o", "out", "--regressor", "price"], "price"),
+        (["-o", "out", "--until", "spring"], "not a date"),
         (["-o", "out", "--country", "XX"], "Unknown country"),
         (["-o", "out", "--exclude", "spring"], "not a date"),
     ],
