@@ -7,7 +7,7 @@ import pandas as pd
 
 from forecastnet.data.clocks import DAY_SECONDS
 from forecastnet.data.panel import ALL_SERIES, Changes, Panel
-from forecastnet.data.side_tables import positions
+from forecastnet.data.side_tables import floats, positions
 from forecastnet.data.stamps import day_numbers, seconds_of
 from forecastnet.errors import ForecastnetError
 from forecastnet.notes import counted, listing, note
@@ -40,9 +40,8 @@ def regressor_names(regressors: str | Sequence[str] | None, table: pd.DataFrame 
 def numbers_in(frame: pd.DataFrame, name: str) -> np.ndarray:
     """A column as floats, with NaN in its empty cells."""
     given = frame[name]
-    values = pd.to_numeric(given, errors="coerce").to_numpy(dtype=np.float64, na_value=np.nan)
-    filled = given.notna().to_numpy() & (given != "").to_numpy(dtype=bool, na_value=False)
-    wrong = (~np.isfinite(values) & filled) | (given.dtype.kind in "mM")
+    values, wrong = floats(given)
+    wrong |= np.isinf(values)
     if wrong.any():
         row = wrong.argmax()
         raise ForecastnetError(

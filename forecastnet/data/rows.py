@@ -29,13 +29,6 @@ class Rows:
     clocks: Clocks | None = None
 
 
-def periods_of(dates: pd.Series, frequency: Frequency) -> np.ndarray:
-    """The period of each stamp, without regard to the series' zones; `Panel.periods_at` knows those."""
-    if frequency.within_day:
-        return seconds_of(dates) // frequency.traits.seconds
-    return frequency.periods(day_numbers(dates))
-
-
 def are_sorted(series: np.ndarray, days: np.ndarray) -> bool:
     return not ((series[1:] < series[:-1]).any() or ((series[1:] == series[:-1]) & (days[1:] < days[:-1])).any())
 

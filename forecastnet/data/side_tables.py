@@ -32,6 +32,13 @@ def positions(ids: pd.Index, frame: pd.DataFrame, what: str) -> tuple[pd.DataFra
     return frame[~strangers], series[~strangers]
 
 
+def floats(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """A column's numbers, with NaN in its empty cells, and the rows that hold something else."""
+    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=np.float64, na_value=np.nan)
+    filled = column.notna().to_numpy() & (column != "").to_numpy(dtype=bool, na_value=False)
+    return values, (np.isnan(values) & filled) | (column.dtype.kind in "mM")
+
+
 def spacing(series: np.ndarray, stamps: pd.Series) -> Frequency:
     """Whether a side table's rows stand for hours, days or months."""
     seconds = seconds_of(stamps)

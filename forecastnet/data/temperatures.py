@@ -9,7 +9,7 @@ from forecastnet.data.clocks import DAY_HOURS
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.data.ragged import Ragged
-from forecastnet.data.side_tables import side_values
+from forecastnet.data.side_tables import floats, side_values
 from forecastnet.errors import ForecastnetError
 from forecastnet.notes import note
 
@@ -22,8 +22,7 @@ _MONTHS = Frequency.MONTHLY.year
 def celsius(frame: pd.DataFrame) -> np.ndarray:
     """The column `temperature`, checked."""
     given = frame["temperature"]
-    degrees = pd.to_numeric(given, errors="coerce").to_numpy(dtype=np.float64, na_value=np.nan)
-    unreadable = np.isnan(degrees) & given.notna().to_numpy() & (given != "").to_numpy(dtype=bool, na_value=False)
+    degrees, unreadable = floats(given)
     wrong = unreadable | (np.isfinite(degrees) & ((degrees < _CELSIUS_RANGE[0]) | (degrees > _CELSIUS_RANGE[1])))
     if wrong.any():
         row = wrong.argmax()

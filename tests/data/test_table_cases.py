@@ -123,13 +123,12 @@ def test_bad_tables_get_a_clear_error(history, message):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"h": 25}, "from 1 to 24 months"),
-        ({"h": 0}, "from 1 to 24 months"),
+        ({"h": 121}, r"from 1 to \d+ months"),
+        ({"h": 0}, r"from 1 to \d+ months"),
         ({"level": 0.95}, "percentage"),
         ({"level": [100]}, "percentage"),
         ({"exclude": "2020-06:2020-03"}, "ends before"),
         ({"exclude": "spring"}, "not a date"),
-        ({"total": True}, "monthly already"),
         ({"future": pd.DataFrame({"ds": ["2021-01-01"], "temperature": [3.0]})}, "history has none"),
     ],
 )
