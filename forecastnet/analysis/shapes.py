@@ -26,15 +26,17 @@ def percent_of(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
 
 
 def growth_by_year(series: CalendarSeries) -> Columns:
-    """Each calendar year's mean, and its change on the like periods of the year before."""
+    """Each calendar year's mean, and its change on the like periods of the year before, if a month has some."""
     years = years_of(series.days)
     year, size = years - years[0], years[-1] - years[0] + 1
     now, before = _year_on_year(series)
+    percent = percent_of(group_means(now - before, year, size), group_means(before, year, size))
+    compared = np.bincount(year[~np.isnan(now)], minlength=size) >= series.frequency.year // _MONTHS
     return {
         "year": years[0] + np.arange(size),
         "values": np.bincount(year[~np.isnan(series.values)], minlength=size),
         "mean": group_means(series.values, year, size),
-        "percent": percent_of(group_means(now - before, year, size), group_means(before, year, size)),
+        "percent": np.where(compared, percent, np.nan),
     }
 
 

@@ -106,7 +106,7 @@ def _show_chart(result: "Forecast") -> None:
     history, point = timeline.values(np.arange(timeline.start, timeline.end)), result.own.point[window]
     name = f"{panel.ids[timeline.series]}, the first of {len(panel):,} series" if len(panel) > 1 else ""
     caption = ", in ".join(filter(None, (name or ("Demand" if panel.unit else ""), panel.unit)))
-    show_chart(history, point[result.wanted[window]], caption, panel.frequency.unit, sys.stdout)
+    show_chart(history, point[result.wanted[window]], caption, panel.frequency, sys.stdout)
 
 
 def _subject(history: History, answers: "Answers", checkpoint: str | None) -> "Subject":

@@ -6,6 +6,7 @@ from typing import TextIO
 import numpy as np
 
 from forecastnet.cli.terminal import printable, width
+from forecastnet.data.frequency import Frequency
 from forecastnet.io.digits import decimals_for
 
 _HEIGHT = 6  # lines
@@ -16,13 +17,15 @@ _DIVIDER = "|"
 _MOST_AHEAD = 0.6  # the forecast's largest share of the width
 
 
-def show_chart(history: np.ndarray, forecast: np.ndarray, caption: str, unit: str, stream: TextIO) -> None:
-    """Draw the latest of `history`, a line, and `forecast`. `unit` is the word for one period."""
+def show_chart(history: np.ndarray, forecast: np.ndarray, caption: str, frequency: Frequency, stream: TextIO) -> None:
+    """Draw the latest of `history`, a line, and `forecast`."""
     decimals = decimals_for(forecast)
     both = np.r_[history, forecast]
     margin = max(len(f"{end:,.{decimals}f}") for end in (np.nanmin(both), np.nanmax(both)))
     room = min(width(), _WIDEST) - margin - len(" ") - len(_DIVIDER)
     periods = math.ceil(len(forecast) / int(_MOST_AHEAD * room))  # that one bar averages
+    cycle = max(length for length in (1, frequency.traits.per_day, frequency.season) if length < 2 * periods)
+    periods = math.ceil(periods / cycle) * cycle  # or whole days and weeks would show as a false pattern
     ahead = _means(forecast, periods)
     past = _means(history[::-1][: (room - len(ahead)) * periods], periods)[::-1]
     values = np.r_[past, ahead]
@@ -36,7 +39,7 @@ def show_chart(history: np.ndarray, forecast: np.ndarray, caption: str, unit: st
     for line in reversed(range(_HEIGHT)):
         bars = "".join(blocks[height] for height in np.clip(heights - full * line, 0, full))
         lines.append(f"{labels.get(line, ''):>{margin}} {bars[: len(past)]}{_DIVIDER}{bars[len(past) :]}".rstrip())
-    legend = f"history, {periods} {unit}s to a bar " if periods > 1 else "history "
+    legend = f"history, {periods} {frequency.unit}s to a bar " if periods > 1 else "history "
     lines.append(f"{legend:>{margin + 1 + len(past)}}{_DIVIDER} forecast")
     print(*lines, "", sep="\n", file=stream)
 

@@ -146,6 +146,6 @@ def _headline_stretches(part: SampledForecast) -> dict[str, Stretches]:
     year = replace(horizons, stop=years_on(panel, series, horizons.first, 1))
     return {
         NEXT_PERIOD: period.take(period.stop <= horizons.stop),
-        NEXT_YEAR: year.take(year.stop + 1 < horizons.stop),
+        NEXT_YEAR: year.take(year.stop + panel.frequency.traits.per_day < horizons.stop),
         WHOLE_HORIZON: horizons,
     }

@@ -98,14 +98,14 @@ def _calendar(panel: Panel, names: Mapping[str, str]) -> str:
 
 
 def _country_name(code: str) -> str:
-    """'Spain', or 'Bayern, Germany'."""
+    """'Spain', or 'Germany: Bayern'."""
     try:
         entity, region = entity_of(code)
     except ForecastnetError:  # its series are skipped, with a note of their own
         return "an unknown country"
     names = [name for name, short in entity.subdivisions_aliases.items() if region in (name, short)]
     country = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", entity.__name__).replace(" And ", " and ")
-    return f"{names[0] if names else region}, {country}" if region else country
+    return f"{country}: {names[0] if names else region}" if region else country
 
 
 def _clock(panel: Panel) -> str:

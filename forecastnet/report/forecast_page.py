@@ -9,7 +9,7 @@ from forecastnet.inference.forecast import Forecast
 from forecastnet.notes import Topic, counted
 from forecastnet.progress import track
 from forecastnet.report import planning_blocks, wording
-from forecastnet.report.answers import Answers, SeriesAnswer
+from forecastnet.report.answers import NEXT_YEAR, Answers, SeriesAnswer
 from forecastnet.report.attention import reasons
 from forecastnet.report.blocks import Block, Card, Cards, Chart, Section, Table, Text
 from forecastnet.report.forecast_charts import components_figure, forecast_figure
@@ -111,8 +111,8 @@ def _ranking(
     why: dict[str, list[str]],
 ) -> Table:
     names = [one.name for one in ranked]
-    last = [heads[name][-1] for name in names]
-    words = [head.label.rpartition(", ")[2] if ", " in head.label else "value" for head in last]
+    last = [max(reversed(heads[name]), key=lambda head: head.stretch == NEXT_YEAR) for name in names]
+    words = [head.measure.value for head in last]
     mixed = len(set(words)) > 1
     figures = [head.text(head.value) + (f" ({word})" if mixed else "") for head, word in zip(last, words, strict=True)]
     columns = {
@@ -143,5 +143,7 @@ def _overview(answers: Answers, table: Table, records: dict[str, TrackRecord], w
         own, naive = wording.percents(np.median(tested, axis=0))
         details = [f"The median of {counted(len(tested), 'series')}", f"Seasonal naive missed by {naive}"]
         cards.append(Card("Average miss in the recent past", own, details))
-    hint = Text("Figures cover the whole horizon. Choose a name to see that series.", "aside")
+    hint = Text(
+        "Figures cover the horizon, or its first year if it is longer. Choose a name to see that series.", "aside"
+    )
     return Section("", [Cards(cards), *left_out(count, "that most need attention"), table, hint])

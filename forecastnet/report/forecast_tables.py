@@ -13,6 +13,7 @@ from forecastnet.report.blocks import Block, Table, Text
 from forecastnet.report.display import DISPLAY, LONGEST_TABLE
 from forecastnet.report.timeline import Timeline
 
+_DAYS_OF_PEAKS = 31
 _DAYS_ACROSS = 8  # a week that begins in mid-day touches eight
 
 
@@ -46,7 +47,7 @@ def daily_peak_blocks(timeline: Timeline, peaks: pd.DataFrame, totals: pd.DataFr
     """From the rows of peaks and of totals by day; the second may be empty."""
     if peaks.empty:
         return []
-    shown = peaks.head(LONGEST_TABLE)
+    shown = peaks.head(_DAYS_OF_PEAKS)
     first, likely = timeline.periods(shown["ds"]), timeline.periods(shown["peak-at"])
     columns = {"Day": wording.dates(timeline.days(first), Frequency.DAILY)}
     columns |= forecast_columns(shown, "Peak", timeline.unit, slice(1))
@@ -63,7 +64,7 @@ def daily_peak_blocks(timeline: Timeline, peaks: pd.DataFrame, totals: pd.DataFr
     return [
         with_holidays(columns, timeline.holidays(first)),
         Text(f"{meaning} several hours may turn out high.", "aside"),
-        *_rest(len(peaks) - len(shown), "day"),
+        *([Text("--peak --by day gives the later days too.", "aside")] if len(shown) < len(peaks) else []),
     ]
 
 

@@ -25,6 +25,8 @@ _COMBINED: dict[Measure, Callable] = {Measure.ENERGY: np.sum, Measure.POWER: np.
 
 @dataclass(frozen=True)
 class Headline:
+    stretch: str  # as in `SeriesAnswer`
+    measure: Measure
     label: str
     value: float
     unit: str
@@ -95,6 +97,8 @@ def _headline(timeline: Timeline, row: dict[str, Any], measure: Measure, levels:
     if frequency.within_day:
         when = re.sub(r" \d{4}(?= )", ",", when)  # the label has the year
     return Headline(
+        row["stretch"],
+        measure,
         label,
         row["yhat"] / divisor,
         total_unit(timeline.panel) if measure is Measure.ENERGY else timeline.unit,

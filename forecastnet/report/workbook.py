@@ -21,10 +21,11 @@ if TYPE_CHECKING:
 
 _SUMMARY = "Summary"
 _CHART_PIXELS = {"width": 860, "height": 400}
-_CHART_ROWS, _CHART_COLUMNS = 21, 7  # that it covers
+_CHART_ROWS, _CHART_COLUMNS = 21, 8  # that it covers
+_UNIT_COLUMN = 4  # beside the heading of the chart's figures
 _TOP = 3  # the first row under a title
 _MOST_LABELS = 12  # on its time axis
-_FIRST_WIDTH, _WIDTH, _TEXT_WIDTH = 32, 17, 100  # of columns, in characters
+_WIDTH, _TEXT_WIDTH, _MARGIN = 17, 100, 3  # of columns, in characters
 _LINE_POINTS = 15  # the height of a line of text
 _ROWS_ABOVE_CHART = 12  # a longer table goes below it
 _LINES = {
@@ -49,15 +50,17 @@ class Summary:
 def add_sheets(book: "Workbook", subject: Subject, summary: Summary) -> None:
     book.set_properties({"title": subject.title})
     sheet = _titled_sheet(book, _SUMMARY, subject.title, summary.subtitle)
-    sheet.set_column(0, 0, _FIRST_WIDTH)
-    sheet.set_column(1, max(summary.table.shape[1], summary.lines.shape[1], 2) - 1, _WIDTH)
+    sheet.set_column(0, max(summary.table.shape[1], summary.lines.shape[1], _CHART_COLUMNS) - 1, _WIDTH)
+    for column, (_, values) in enumerate(summary.table.items()):
+        if values.dtype.kind not in "fi":
+            sheet.set_column(column, column, min(max(values.str.len().max() + _MARGIN, _WIDTH), _TEXT_WIDTH))
     top, chart_rows = _TOP, _CHART_ROWS + 1 if len(summary.lines) else 0
     below = len(summary.table) > _ROWS_ABOVE_CHART
     after_table = _write_table(book, sheet, top + below * chart_rows, summary.table)
     if len(summary.lines):
         first = after_table + (not below) * chart_rows
         heading = " · ".join(filter(None, (subject.title, summary.series)))
-        for column, text in enumerate((heading, summary.unit)):
+        for column, text in ((0, heading), (_UNIT_COLUMN, summary.unit)):
             write_cell(sheet, first, column, text or None, book.add_format({"bold": True}))
         _write_table(book, sheet, first + 1, summary.lines)
         sheet.insert_chart(top if below else after_table, 0, _chart(book, first, summary))
@@ -138,7 +141,7 @@ def _chart(book: "Workbook", top: int, summary: Summary) -> Any:
         "major_gridlines": {"visible": True, "line": {"color": "#E9EDF1"}},
         "min": _round_floor(pd.Series(values.ravel())),
     }
-    chart.set_y_axis(axis | ({"name": [_SUMMARY, top, 1]} if summary.unit else {}))
+    chart.set_y_axis(axis | ({"name": [_SUMMARY, top, _UNIT_COLUMN]} if summary.unit else {}))
     chart.set_legend({"position": "bottom"})
     chart.set_size(_CHART_PIXELS)
     return chart
@@ -156,7 +159,7 @@ def _round_floor(values: pd.Series) -> float | None:
 def _write_texts(book: "Workbook", sheet: "Worksheet", rows: Sequence[Sequence[str]]) -> None:
     """Rows of a text, perhaps after a term."""
     last = len(rows[0]) - 1
-    sheet.set_column(0, 0, _WIDTH + 2)
+    sheet.set_column(0, 0, _WIDTH + _MARGIN)
     sheet.set_column(last, last, _TEXT_WIDTH)
     term, text = book.add_format({"bold": True, "valign": "top"}), book.add_format({"text_wrap": True, "valign": "top"})
     for row, cells in enumerate(rows, _TOP):

@@ -26,6 +26,7 @@ def test_weekdays_holidays_and_the_response_to_cold():
     ((response, threshold, slope),) = analysis.weather.iloc[:, 1:].to_numpy()
     assert (response, threshold, slope) == ("heating", pytest.approx(15, abs=1), pytest.approx(2, abs=0.25))
     assert analysis.breaks.empty
+    assert analysis.growth["percent"].isna().tolist() == [True, False, False, False]
 
 
 def test_degree_days_stand_in_for_temperature_and_an_idle_temperature_has_no_response():

@@ -82,7 +82,7 @@ def test_the_workbook_holds_rows_summary_chart_assumptions_and_notes(folder):
     assert book["Summary"]["A1"].value == title and book["Summary"]["B6"].value == pytest.approx(expected["yhat"].sum())
     chart = zipfile.ZipFile("out.xlsx").read("xl/charts/chart1.xml").decode()
     assert "<c:v>GWh</c:v>" in chart and f"<c:v>{title}" in chart and "<c:f>HYPER" not in chart
-    for words in ("Bayern, Germany", "2020-03 to 2020-06", "Data centre, +50 GWh each month from Jul 2023", "Normal"):
+    for words in ("Germany: Bayern", "2020-03 to 2020-06", "Data centre, +50 GWh each month from Jul 2023", "Normal"):
         assert words in sheet_text(book, "Assumptions")
     assert "overrides the country column" in sheet_text(book, "Notes")
     assert folder.name not in sheet_text(book, "Notes") + sheet_text(book, "Assumptions")

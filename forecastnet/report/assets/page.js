@@ -29,21 +29,24 @@ function fitTables(root) {
   }
 }
 
-function draw(root) {
-  fitTables(root);
-  for (const chart of charts(root)) {
-    const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
-    // On a touch screen, a drag must scroll the page rather than zoom the chart.
-    const own = { template, dragmode: touch ? false : "zoom", ...sizeOf(chart) };
-    Plotly.newPlot(chart, data, { ...layout, ...own }, config);
-  }
+function drawChart(chart) {
+  const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+  // On a touch screen, a drag must scroll the page rather than zoom the chart.
+  const own = { template, dragmode: touch ? false : "zoom", ...sizeOf(chart) };
+  Plotly.newPlot(chart, data, { ...layout, ...own }, config);
 }
 
+function draw(root) {
+  fitTables(root);
+  charts(root).forEach(drawChart);
+}
+
+// A chart is drawn anew, since resizing one leaves its legend where the old margins had it.
 function fit() {
   fitTables(document);
   for (const chart of charts()) {
     const size = sizeOf(chart);
-    if (size.width !== chart.layout.width || size.height !== chart.layout.height) Plotly.relayout(chart, size);
+    if (size.width !== chart.layout.width || size.height !== chart.layout.height) drawChart(chart);
   }
 }
 
