@@ -56,28 +56,28 @@ def installation(package, version):
     def pretend():
         import importlib.metadata
         import sys
-        import types
+        from types import SimpleNamespace
 
-        real = importlib.metadata.distributions
-        sys.before_pretending = real, sys.modules.get("forecastnet.version"), sys.modules["distributed"].__version__
+        from distributed import versions
+
+        sys.pretence = patch = pytest.MonkeyPatch()
         if package == "forecastnet":
-            sys.modules["forecastnet.version"] = version and types.SimpleNamespace(__version__=version)
+            patch.setitem(sys.modules, "forecastnet.version", version and SimpleNamespace(__version__=version))
         elif package == "distributed":
-            sys.modules[package].__version__ = version
+            reported = versions.get_package_info
+            patch.setattr(versions, "get_package_info", lambda names: reported(names) | {package: version})
         else:
-            found = [types.SimpleNamespace(version=version)] if version else []
-            importlib.metadata.distributions = lambda **asked: found if asked == {"name": package} else real(**asked)
+            found, real = [SimpleNamespace(version=version)] if version else [], importlib.metadata.distributions
+            patch.setattr(
+                importlib.metadata,
+                "distributions",
+                lambda **asked: found if asked == {"name": package} else real(**asked),
+            )
 
     def undo():
-        import importlib.metadata
         import sys
 
-        importlib.metadata.distributions, module, sys.modules["distributed"].__version__ = vars(sys).pop(
-            "before_pretending"
-        )
-        sys.modules.pop("forecastnet.version", None)
-        if module:
-            sys.modules["forecastnet.version"] = module
+        vars(sys).pop("pretence").undo()
 
     return pretend, undo
 
