@@ -71,7 +71,12 @@ def _show_findings(analysis: "Analysis", panel: "Panel", stream: TextIO) -> None
 
     for question, answer in findings(tables_by_series(analysis, panel.ids)[panel.ids[0]], Timeline(panel, 0)):
         first, rest = question.ljust(_QUESTION_WIDTH), " " * _QUESTION_WIDTH
-        print(textwrap.fill(printable(answer), width(), initial_indent=first, subsequent_indent=rest), file=stream)
+        print(
+            textwrap.fill(
+                printable(answer).replace("\N{MINUS SIGN}", "-"), width(), initial_indent=first, subsequent_indent=rest
+            ),
+            file=stream,
+        )
     smoothers = analysis.smoothers
     for name, heading, rows in (
         ("gaps", "Gaps", analysis.gaps),

@@ -56,7 +56,7 @@ def forecast(
         say(f"Wrote {written.rows:,} rows of {written.series:,} series to {output}.")
         return
     path = None if output is None else input_path(output)
-    source.protect(known, path, report, beside=[checkpoint, previous, sums.file])
+    source.protect(known, path, report, beside=[checkpoint, sums.file], saved=previous)
     check_outputs(path, report)
 
     from forecastnet.evaluation.saved_forecast import SavedForecast, beside_previous
@@ -73,7 +73,7 @@ def forecast(
         rows = beside_previous(rows, earlier.named_as(panel.ids), panel.frequency)
     chart_first = len(rows) <= _SCREENFUL
     if chart_first:
-        _show_chart(result)
+        _show_chart(result, end="\n")
     if handed_on:
         from forecastnet.report.answers import Answers
         from forecastnet.report.summaries import forecast_summary
@@ -92,7 +92,7 @@ def forecast(
         say(f"Wrote the report {report}.")
 
 
-def _show_chart(result: "Forecast") -> None:
+def _show_chart(result: "Forecast", end: str = "") -> None:
     """Of the first series, on a terminal."""
     if not sys.stdout.isatty():
         return
@@ -107,6 +107,7 @@ def _show_chart(result: "Forecast") -> None:
     name = f"{panel.ids[timeline.series]}, the first of {len(panel):,} series" if len(panel) > 1 else ""
     caption = ", in ".join(filter(None, (name or ("Demand" if panel.unit else ""), panel.unit)))
     show_chart(history, point[result.wanted[window]], caption, panel.frequency, sys.stdout)
+    print(end=end)
 
 
 def _subject(history: History, answers: "Answers", checkpoint: str | None) -> "Subject":

@@ -66,10 +66,10 @@ def stream_beside_rows(output: Path | None) -> TextIO:
     return sys.stdout if output or sys.stdout.isatty() else sys.stderr
 
 
-def show_scores(tables: "list[DataFrame]", stream: TextIO) -> None:
-    """The first table in full, and its breakdowns by the main scores alone."""
+def show_scores(tables: "list[DataFrame]", stream: TextIO, in_full: bool = True) -> None:
+    """Overall scores and their breakdowns. Only the first may be shown in full; the rest by their main scores."""
     for index, table in enumerate(tables):
         keys = list(table.columns[: table.columns.get_loc("n") + 1])
-        main = table.filter(regex="^(mape|bias|bias-weather|coverage-.*)$")
+        main = table.filter(regex="^(mape|bias|coverage|peak-mape)")
         print(file=stream)
-        show_table(table[[*keys, *main]] if index else table, stream)
+        show_table(table if in_full and not index else table[[*keys, *main]], stream)

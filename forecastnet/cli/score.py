@@ -38,7 +38,7 @@ def score(
       forecastnet forecast examples/monthly.csv --until 2025-06 -o june.csv
       forecastnet score june.csv examples/monthly.csv
     """
-    source.protect(known, output, report, beside=[forecast, sums.file])
+    source.protect(known, output, report, beside=[sums.file], saved=forecast)
     check_outputs(output, report)
 
     from forecastnet.evaluation import scoring
@@ -57,14 +57,13 @@ def score(
         names = groups and [name.strip() for name in groups.split(",")]
         return scoring.score(rows, names or None, history=scoring.scale_history(saved, panel))
 
-    if output is None and sys.stdout.isatty() and by is None:
+    overall = scores(None)
+    if output is None and sys.stdout.isatty():
         _show_outcomes(rows)
-        show_scores(
-            [scores(None), *([scores("series")] if 1 < rows["unique_id"].nunique() <= _ROWS_SHOWN else [])], sys.stdout
-        )
+        groups = by or ("series" if 1 < rows["unique_id"].nunique() <= _ROWS_SHOWN else None)
+        show_scores([overall, *([scores(groups)] if groups else [])], sys.stdout, in_full=False)
     else:
         emit(scores(by), output, subject, lambda: score_summary(panel, rows, scores("unique_id")))
-    overall = scores(None)
     if len(overall) == 1:
         say(_verdict(overall.iloc[0].to_dict()))
     if report is not None:

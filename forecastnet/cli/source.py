@@ -116,12 +116,21 @@ class Source:
         options = self._read_options(known)
         return open_job(self.files, output, options, **vars(cluster), **stated, **self._side_tables(known))
 
-    def protect(self, known: Known, *destinations: Path | None, beside: Iterable[Path | str | None] = ()) -> None:
-        """Refuse to write twice to one place, or over the history, a side file or an input `beside` those."""
-        taken = [input_path(file) for file in (*self._expanded(), *known.files().values(), *beside) if file]
+    def protect(
+        self,
+        known: Known,
+        *destinations: Path | None,
+        beside: Iterable[Path | str | None] = (),
+        saved: Path | None = None,
+    ) -> None:
+        """Refuse to write twice to one place, or over the history, a side file or an input `beside` those.
+
+        `saved` is an earlier forecast, which may be a folder of parts.
+        """
+        taken = [input_path(file) for file in (*self._expanded(), *known.files().values(), *beside, saved) if file]
+        taken += saved.iterdir() if saved and saved.is_dir() else []
         for destination in filter(None, destinations):
-            replaced = [destination, destination.parent] if destination.exists() else [destination]
-            if any(same_file(one, other) for one in replaced for other in taken):
+            if any(same_file(destination, other) for other in taken):
                 raise ForecastnetError(
                     f"{destination} is already an input or output of this command. Choose another name."
                 )

@@ -41,7 +41,7 @@ def show_chart(history: np.ndarray, forecast: np.ndarray, caption: str, frequenc
         lines.append(f"{labels.get(line, ''):>{margin}} {bars[: len(past)]}{_DIVIDER}{bars[len(past) :]}".rstrip())
     legend = f"history, {periods} {frequency.unit}s to a bar " if periods > 1 else "history "
     lines.append(f"{legend:>{margin + 1 + len(past)}}{_DIVIDER} forecast")
-    print(*lines, "", sep="\n", file=stream)
+    print(*lines, sep="\n", file=stream)
 
 
 def _means(values: np.ndarray, count: int) -> np.ndarray:

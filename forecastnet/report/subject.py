@@ -14,7 +14,7 @@ from forecastnet.report.timeline import Timeline
 
 _POWER_UNIT = re.compile(r"(.*\b)?[kmgt]?(w|va|watts?)|.*(kilo|mega|giga)watts?", re.IGNORECASE)
 _ENERGY_UNIT = re.compile(r"wh\b|watt.?hour", re.IGNORECASE)
-_PEAK_NAME = re.compile(r"(?<![a-z])(?<!off.)(?<!on.)(peaks?|max|maximum)(?![a-z])", re.IGNORECASE)
+_PEAK_NAME = re.compile(r"(?<![a-z])(?<!off.)(?<!on.)(peaks?|maximum)(?![a-z])", re.IGNORECASE)
 
 
 class Measure(Enum):
