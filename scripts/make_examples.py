@@ -27,6 +27,32 @@ def simulate_days(seed: int = 0) -> pd.DataFrame:
     )
 
 
+def simulate_hours(seed: int = 0) -> pd.DataFrame:
+    """A made-up town with Spain's holidays, in MWh an hour on a plain local clock."""
+    generator = np.random.default_rng(seed)
+    hours = pd.date_range("2025-01-01", "2026-01-07 23:00", freq="h")
+    clock = hours.hour.to_numpy()
+
+    def drifting(spread: float, half_life: float) -> np.ndarray:
+        values = pd.Series(generator.normal(size=len(hours))).ewm(halflife=half_life, adjust=False).mean().to_numpy()
+        return spread * values / values.std()
+
+    def peak(hour: float, width: float) -> np.ndarray:
+        return np.exp((np.cos(2 * np.pi * (clock - hour) / 24) - 1) * (24 / (2 * np.pi * width)) ** 2)
+
+    season = -8.5 * np.cos(2 * np.pi * (hours.day_of_year.to_numpy() - 20) / 365.25)
+    temperature = 15.5 + season + 4.5 * np.cos(2 * np.pi * (clock - 16) / 24) + drifting(2.8, 60)
+    felt = pd.Series(temperature).ewm(halflife=4).mean().to_numpy()
+    comfort = 0.016 * np.maximum(14 - felt, 0) + 0.022 * np.maximum(felt - 21, 0)
+    public = holidays.country_holidays("ES", years=(2025, 2026))
+    work = np.where([day in public for day in hours.date], 0, np.array([1, 1, 1, 1, 0.95, 0.3, 0])[hours.day_of_week])
+    shape = 0.22 * peak(12.5, 3.5) + 0.3 * peak(20.5, 2) + work * (0.04 + 0.22 * peak(11, 4))
+    demand = 400 * np.exp(shape + comfort + drifting(0.012, 48) + drifting(0.007, 1.5))
+    return pd.DataFrame(
+        {"unique_id": "simulated", "ds": hours, "y": np.round(demand, 1), "temperature": np.round(temperature, 1)}
+    )
+
+
 def main() -> None:
     days = simulate_days()
     past, ahead = days[days["ds"] < "2026-01-01"], days[days["ds"] >= "2026-01-01"]
@@ -34,6 +60,9 @@ def main() -> None:
     write_table(months, EXAMPLES / "monthly.csv")
     write_table(past[past["ds"] >= "2022-01-01"], EXAMPLES / "daily.csv")
     write_table(ahead.drop(columns="y"), EXAMPLES / "future.csv")
+    hours = simulate_hours()
+    write_table(hours[hours["ds"] < "2026-01-01"], EXAMPLES / "hourly.csv")
+    write_table(hours[hours["ds"] >= "2026-01-01"].drop(columns="y"), EXAMPLES / "hourly-future.csv")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Pretrain `hourly`: first without some regions, whose errors calibrate the intervals, and then on all of them."""
 
 import shutil
+from base64 import b64decode, b64encode
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -144,7 +145,18 @@ def calibrate(model: Model, panels: Panels, size: float, seed: int) -> Calibrati
 
 
 def provenance(panels: Panels, seed: int) -> dict[str, Any]:
+    """What `describe_run` would say of all the panels as one, with the credits and each calendar's last date."""
     runs = [describe_run(panel, seed) for panel in panels.values()]
-    combine: dict[str, Callable[..., Any]] = {"series": sum, "values": sum, "first": min, "last": max}
-    training = runs[0] | {name: join(run[name] for run in runs) for name, join in combine.items()}
-    return {"training": training, "sources": [*sorted(source.credit for source in panels), "simulated series"]}
+    joins: dict[str, Callable[..., Any]] = {"series": sum, "values": sum, "first": min, "last": max}
+    training = runs[0] | {name: join(run[name] for run in runs) for name, join in joins.items()}
+    training["fingerprints"] = b64encode(b"".join(b64decode(run["fingerprints"]) for run in runs)).decode()
+    ends = [
+        (panel.label(series, end - 1).partition(" ")[0], panel.countries[panel.country[series]])
+        for panel in panels.values()
+        for series, end in enumerate(panel.end)
+    ]
+    return {
+        "training": training,
+        "regions": {code: last for last, code in sorted(ends)},
+        "sources": [*sorted(source.credit for source in panels), "simulated changes, faults, plants and solar"],
+    }

@@ -1,4 +1,4 @@
-"""The base forecast of chosen steps, and what the network reads about each."""
+"""The base forecast of chosen steps, and what the network reads about each. Their order is part of a checkpoint."""
 
 import math
 from dataclasses import dataclass
@@ -6,21 +6,19 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
-from forecastnet.models.hourly.autoregression import REACH, autoregression
-from forecastnet.models.hourly.decomposition import Decomposition
-from forecastnet.models.hourly.grid import Grid
-from forecastnet.models.hourly.similar_days import similar_days
-from forecastnet.models.hourly.smoothing import season_distance
-from forecastnet.models.robust import autocorrelations, gaussian_kernel
+from forecastnet.models.hourly.smoothing import decay
+from forecastnet.models.hourly.steps import RECENT_DAYS, Steps
+from forecastnet.models.robust import autocorrelations
 
-CANDIDATES, FEATURES, DOUBTS = 43, 46, 3
-_YEAR = 8766  # hours
+CANDIDATES, FEATURES, DOUBTS = 44, 50, 3
+_WEEK = 168  # hours
 _GROWTH_KEPT = 0.5  # the share of past growth that the base forecast carries on
-_STEP_KEPT = 0.8  # and of a recent step
-_FADE_HOURS = 96.0  # of the autoregression, past its reach
-_SEASON_WIDTH = 10.0  # days around a date whose past errors tell its spread
+STEP_KEPT = 0.8  # and of a recent step
 _LARGE = 0.2  # shrinks the candidates that are parts of the forecast, and so far larger than its errors
-_RECENT_DAYS = 28
+_SAME_KIND_DECAY = 0.7  # per day
+_UNSEEN = 0.02  # coverage of a date about three weeks from any in the history
+_TYPICAL_NOISE, _MILD, _LONG_HISTORY = 0.03, 15.0, 1100  # features are centred on these: a share, °C and days
+_LARGEST_FEATURE = 5.0
 
 
 @dataclass(frozen=True)
@@ -39,162 +37,146 @@ class BaseForecast:
         return torch.stack(list(self.parts.values())).sum(0)
 
 
-def base_forecast(grid: Grid, parts: Decomposition, cells: Tensor) -> BaseForecast:
-    end, noise = grid.end, parts.noise
-    lead = (cells - end).clamp(min=0)  # hours from the last reading
-    day, hour, whole_days = cells // 24, cells % 24, end // 24
-    days, place = day.unique(return_inverse=True)
-    level = parts.level[whole_days - 1]
-    calendar = parts.week + parts.special
-    fitted = (parts.season + calendar + parts.weather).flatten()
-    weather, trust = parts.weather.flatten(), parts.trust.flatten()
-    # Trust that only fades from the last reading's weather is not a given temperature.
-    given = trust[cells] * ((trust[end:] == 1).cumsum(0)[lead] > 0)
-
-    similar, direct = similar_days(parts, whole_days, days), autoregression(parts, end)
-    within = torch.where(lead < REACH, lead, REACH - 24 + lead % 24)
-    fading = (-((lead - REACH).clamp(min=0) / _FADE_HOURS).clamp(max=20)).exp()
-    by_similar_days = torch.cat([similar.mean[:, place], similar.shape[:, place, hour]])
-    by_regression = direct.residual[within] * fading
-    weather_to_come = (direct.weather[within] * fading - weather[cells]) * (1 - given)
-
-    climate = _climate(parts, days)
-    usual, usual_total, skew, tail = climate[:4, place, hour]
-    coverage = climate[4, place, 0]
-    near = torch.lerp(direct.total_error[within], direct.error[within], given)
-    far = torch.lerp(usual_total, usual, given)
-    experience = whole_days / (whole_days + 2 * _RECENT_DAYS)
-    unit = torch.lerp(far, near, fading * experience) + 0.1 * noise
-
-    step = parts.step.size if parts.step else 0.0
-    growth = parts.growth * (lead / _YEAR)
-    recent = _recent(parts.adjusted.flatten()[:end] - level)
-    same_hour = recent[:, lead % 24]  # [day, step], the latest day first
-    same_weekday = recent[(6 - lead // 24 % 7) + 7 * torch.arange(4)[:, None], lead % 24]
-    yesterday, last_week = end - 24 + lead % 24, end - REACH + lead % REACH
-    hourly, daily = recent[0].flip(0), recent.mean(1)
-    rest_then = parts.rest[((yesterday - 24 * torch.arange(_RECENT_DAYS)[:, None]) // 24).clamp(min=0)]
-    same_kind = (rest_then == parts.rest[day]) * 0.7 ** torch.arange(_RECENT_DAYS)[:, None] + 1e-6
-    day_means = parts.adjusted[:whole_days].mean(1) - level
-    season_of_day = parts.season.mean(1)
-    mean_season = season_of_day[:whole_days][-365:].mean()
-
-    candidates = [
-        by_regression,
-        weather_to_come,
-        *by_similar_days,
-        *hourly[:2],
-        hourly[2:6].mean(),
-        hourly[:3].mean() - recent[1, -3:].mean(),
-        *daily[:2],
-        daily[:7].mean(),
-        daily[:7].median(),
-        day_means[-91:].mean(),
-        day_means[-365:].mean(),
-        *same_hour[:2],
-        (recent[0].roll(1) + recent[0].roll(-1))[lead % 24] / 2,
-        recent[:7].median(0).values[lead % 24],
-        recent[:7].mean(0)[lead % 24],
-        recent.mean(0)[lead % 24],
-        (same_hour * same_kind).sum(0) / same_kind.sum(0),
-        same_weekday[0],
-        same_weekday.mean(0),
-        _LARGE * (fitted[last_week] - fitted[cells]),
-        _LARGE * (fitted[yesterday] - fitted[cells]),
-        _LARGE * parts.special[day, hour],
-        _LARGE * weather[cells] * given,
-        _LARGE * (season_of_day[day] - season_of_day[whole_days - 1]),
-        _LARGE * (fitted[cells] - fitted.view(-1, 24).mean(1)[day]),
-        weather[cells] * (1 - given),
-        weather[end - 24 : end].mean() * (1 - given),
-        weather[yesterday] * (1 - given),
-        weather[end - 1] * (1 - given),
-        growth,
-        torch.tensor(step),
-        skew * far * (1 - given),
-        unit,
-    ]
-
-    sizes = recent.abs()
-    ratios = [
-        unit, far, near, usual, usual_total, direct.error[-24:].mean(),
-        sizes[0].mean(), sizes[:7].mean(), sizes.mean(), sizes[:14].mean(0)[lead % 24],
-        (recent[:7] - recent[1:8]).abs().mean(), recent[:7].diff().abs().mean(), recent[:7].std(0)[lead % 24],
-        climate_now(parts), torch.tensor(parts.amplitude / 5),
-    ]  # fmt: skip
-    angles = [2 * math.pi / 24 * hour, 4 * math.pi / 24 * hour, torch.tensor(2 * math.pi / 24 * (end % 24))]
-    features = [
-        *(((ratio + 0.05 * noise) / noise).log() for ratio in ratios),
-        (noise / 0.03).log().clamp(min=-2) / 2,
-        *(wave(angle) for angle in angles for wave in (torch.cos, torch.sin)),
-        (1.0 + lead).log() / 2 - 2,
-        *((-(lead / span).clamp(max=20)).exp() * 2 for span in (3, 24, 168)),
-        *autocorrelations((recent - recent.mean()).flip(0).flatten(), (1, 24, 168)),
-        parts.rest[day],
-        1 - parts.ordinary[day],
-        parts.rest[yesterday // 24],
-        1 - parts.ordinary[yesterday // 24],
-        given,
-        trust[end - REACH : end].mean(),
-        trust[cells] * (parts.temperature[day, hour] - 15) / 10,
-        given * (parts.temperature[day, hour] - parts.temperature.flatten()[yesterday]) / 5,
-        tail,
-        coverage,
-        torch.tensor(math.log(min(whole_days, 1100) / 365) / 2),
-        torch.tensor(math.log(whole_days + 1 - parts.step.day) / 2 if parts.step else 0.0),
-        2 * (1 - parts.seen.flatten()[end - 48 : end].float().mean()),
-        (fitted[cells] - fitted[cells - 1]).abs() / parts.amplitude,
-        (parts.season[day, hour] - season_of_day[day]) / parts.amplitude,
-        (season_of_day[day] - mean_season) / parts.amplitude,
-        (parts.week[day, hour] / parts.amplitude),
-    ]
-    doubts = [unit, torch.tensor(abs(step)), hourly[:12].mean().abs()]
+def base_forecast(steps: Steps) -> BaseForecast:
+    parts, at, unit = steps.parts, (steps.day, steps.hour), steps.unit
+    corrections = steps.by_autoregression + steps.weather_to_come + steps.by_similar_days.sum(0)
+    candidates = [*_fitted_corrections(steps), *_recent_residuals(steps), *_rescaled_parts(steps)]
+    features = [*_error_sizes(steps), *_times(steps), *_circumstances(steps)]
+    doubts = [unit, steps.step.abs(), steps.recent[0, -12:].mean().abs()]
     return BaseForecast(
         parts={
-            "trend": level + mean_season + _GROWTH_KEPT * growth + _STEP_KEPT * step,
-            "season": parts.season[day, hour] - mean_season,
-            "calendar": calendar[day, hour],
-            "weather": weather[cells] * given,
-            "correction": weather[cells] * (1 - given) + (by_regression + weather_to_come + by_similar_days.sum(0)) / 2,
+            "trend": steps.level + steps.mean_season + _GROWTH_KEPT * steps.growth + STEP_KEPT * steps.step,
+            "season": parts.season[at] - steps.mean_season,
+            "calendar": parts.week[at] + parts.special[at],
+            "weather": steps.weather * steps.given,
+            "correction": steps.weather * (1 - steps.given) + corrections / 2,  # the mean of the two regressions
         },
         unit=unit,
         candidates=_columns(candidates) / unit[:, None],
-        features=_columns(features).clamp(-5, 5),
+        features=_columns(features).clamp(-_LARGEST_FEATURE, _LARGEST_FEATURE),
         doubts=_columns(doubts) / unit[:, None],
-        unseen=coverage < 0.02,
+        unseen=steps.climate.coverage < _UNSEEN,
     )
 
 
-def climate_now(parts: Decomposition) -> Tensor:
-    return parts.weather[: len(parts.adjusted)][-14:].abs().mean()
+def _fitted_corrections(steps: Steps) -> list[Tensor]:
+    lean = steps.climate.lean * steps.far_error * (1 - steps.given)
+    regressions = [steps.by_autoregression, steps.weather_to_come, *steps.by_similar_days]
+    return [*regressions, steps.growth, steps.step, lean, steps.unit]
+
+
+def _recent_residuals(steps: Steps) -> list[Tensor]:
+    """The latest hours, the latest days, the step's own hour on those days, and the latest weather."""
+    parts, recent, end = steps.parts, steps.recent, steps.end
+    hours, days, same_hour = recent[0].flip(0), recent.mean(1), steps.at_hour(recent)
+    all_days = parts.adjusted[: steps.whole_days].mean(1) - steps.level
+    same_weekday = recent[(6 - steps.lead // 24 % 7) + 7 * torch.arange(RECENT_DAYS // 7)[:, None], steps.lead % 24]
+    ages = torch.arange(RECENT_DAYS)[:, None]
+    rest_then = parts.rest[(steps.yesterday // 24 - ages).clamp(min=0)]
+    same_kind = (rest_then == parts.rest[steps.day]) * _SAME_KIND_DECAY**ages + 1e-6
+    weather = parts.weather.flatten()
+    latest_weather = (steps.weather, weather[end - 1], weather[end - 24 : end].mean(), weather[steps.yesterday])
+    return [
+        *hours[:2],
+        hours[2:6].mean(),
+        hours[:3].mean() - recent[1, -3:].mean(),
+        *days[:2],
+        days[:7].mean(),
+        days[:7].median(),
+        days.mean(),
+        all_days[-91:].mean(),
+        all_days[-365:].mean(),
+        *same_hour[:2],
+        steps.at_hour(recent[0].roll(1) + recent[0].roll(-1)) / 2,
+        steps.at_hour(recent[:7].median(0).values),
+        same_hour[:7].mean(0),
+        same_hour.mean(0),
+        (same_hour * same_kind).sum(0) / same_kind.sum(0),
+        same_weekday[0],
+        same_weekday.mean(0),
+        *(departure * (1 - steps.given) for departure in latest_weather),
+    ]
+
+
+def _rescaled_parts(steps: Steps) -> list[Tensor]:
+    """With these the network can lean towards last week or yesterday again, or make more or less of a part."""
+    fitted, cells = steps.fitted, steps.cells
+    parts = [
+        fitted[steps.end - _WEEK + steps.lead % _WEEK] - fitted[cells],
+        fitted[steps.yesterday] - fitted[cells],
+        fitted[cells] - fitted.view(-1, 24).mean(1)[steps.day],
+        steps.parts.special[steps.day, steps.hour],
+        steps.weather * steps.given,
+        steps.season_by_day[steps.day] - steps.season_by_day[steps.whole_days - 1],
+    ]
+    return [_LARGE * part for part in parts]
+
+
+def _error_sizes(steps: Steps) -> list[Tensor]:
+    """Errors of late and of old, as logs of their ratio to the noise, and how long they last."""
+    parts, recent, sizes = steps.parts, steps.recent, steps.recent.abs()
+    errors = [
+        steps.unit,
+        steps.near_error,
+        steps.far_error,
+        steps.similar_error,
+        steps.climate.error,
+        steps.climate.total_error,
+        steps.direct.error[-24:].mean(),
+        sizes[0].mean(),
+        sizes[:7].mean(),
+        sizes.mean(),
+        steps.at_hour(sizes[:14].mean(0)),
+        steps.at_hour(recent[:7].std(0)),
+        (recent[:7] - recent[1:8]).abs().mean(),
+        recent[:7].diff().abs().mean(),
+        parts.weather[: steps.whole_days][-14:].abs().mean(),
+        torch.tensor(_LARGE * parts.amplitude),
+    ]
+    return [
+        *(_columns(errors) / parts.noise + 0.05).log().T,
+        (parts.noise / _TYPICAL_NOISE).log().clamp(min=-2) / 2,
+        *autocorrelations((recent - recent.mean()).flip(0).flatten(), (1, 24, _WEEK)),
+        steps.climate.tail,
+    ]
+
+
+def _times(steps: Steps) -> list[Tensor]:
+    """The lead, the hour of the step and of the origin, and the kind of both days."""
+    parts, hours = steps.parts, (steps.hour, 2 * steps.hour, torch.tensor(steps.end % 24))
+    return [
+        (1.0 + steps.lead).log() / 2 - 2,
+        *(2 * decay(steps.lead / span) for span in (3, 24, _WEEK)),
+        *(wave(2 * math.pi / 24 * hour) for hour in hours for wave in (torch.cos, torch.sin)),
+        *(kind[day] for day in (steps.day, steps.yesterday // 24) for kind in (parts.rest, 1 - parts.ordinary)),
+    ]
+
+
+def _circumstances(steps: Steps) -> list[Tensor]:
+    """What is known of the weather and of the past, and where the step lies in the day, the week and the year."""
+    parts, at, end = steps.parts, (steps.day, steps.hour), steps.end
+    temperature, season = parts.temperature[at], steps.season_by_day[steps.day]
+    shapes = [
+        (steps.fitted[steps.cells] - steps.fitted[steps.cells - 1]).abs(),
+        parts.season[at] - season,
+        season - steps.mean_season,
+        parts.week[at],
+    ]
+    return [
+        steps.given,
+        parts.trust.flatten()[end - _WEEK : end].mean(),
+        parts.trust[at] * (temperature - _MILD) / 10,
+        steps.given * (temperature - parts.temperature.flatten()[steps.yesterday]) / 5,
+        steps.given * (temperature - parts.temperature.flatten()[steps.cells - 24]) / 5,
+        steps.given * (temperature - parts.temperature.flatten()[steps.cells - 2]) / 3,
+        steps.given * (parts.temperature.amax(1) - parts.temperature.amin(1))[steps.day] / 10,
+        steps.climate.coverage,
+        torch.tensor(math.log(min(steps.whole_days, _LONG_HISTORY) / 365) / 2),
+        torch.tensor(math.log(steps.whole_days + 1 - parts.step.day) / 2 if parts.step else 0.0),
+        2 * (1 - parts.seen.flatten()[end - 48 : end].float().mean()),
+        *(shape / parts.amplitude for shape in shapes),
+    ]
 
 
 def _columns(values: list[Tensor]) -> Tensor:
     return torch.stack(torch.broadcast_tensors(*values), 1)
-
-
-def _recent(hours: Tensor) -> Tensor:
-    """[day, 24] the last four weeks, latest day first. A shorter history repeats its last two."""
-    days = hours[len(hours) % 24 :].view(-1, 24)[-_RECENT_DAYS:].flip(0)
-    ages = torch.arange(_RECENT_DAYS)
-    return days[torch.where(ages < len(days), ages, ages % (len(days) // 7 * 7))]
-
-
-def _climate(parts: Decomposition, days: Tensor) -> Tensor:
-    """[5, day, 24] how each past year's residuals and weather fell around the dates of `days`.
-
-    The rows are the mean absolute residual; the same with weather's departure added; the lean of that sum's median
-    and of its tail; and how well the history covers the date, from 0 to 1.
-    """
-    past = len(parts.adjusted)
-    residuals = (parts.adjusted - parts.hindsight[:, None]).clamp(-8 * parts.noise, 8 * parts.noise)
-    total = residuals + parts.weather[:past]
-    weights = parts.seen.float().mean(1)
-    kernel = gaussian_kernel(season_distance(days[:, None] - torch.arange(float(past))), _SEASON_WIDTH) * weights
-    count = kernel.sum(1, keepdim=True)
-    shares = (kernel + 3 * weights / weights.sum()) / (count + 3)  # three imagined days of any season
-    usual, usual_total, sign, signed_square = shares @ torch.stack(
-        [residuals.abs(), total.abs(), total.sign(), total * total.abs()]
-    )
-    tail = signed_square / (usual_total + 0.1 * parts.noise) ** 2
-    return torch.stack([usual, usual_total, sign, tail, (count / (count + 25)).expand_as(usual)])

@@ -25,6 +25,10 @@ class Calendar:
     from_easter: np.ndarray
     from_lunar_new_year: np.ndarray  # far below zero away from it
 
+    @property
+    def rest(self) -> np.ndarray:
+        return (self.weekend | (self.holiday > 0)) & ~self.worked
+
 
 @dataclass(frozen=True)
 class Grid:

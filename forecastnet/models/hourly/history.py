@@ -9,16 +9,21 @@ from torch import Tensor
 from forecastnet.data.windows import Windows
 from forecastnet.models.base import QUANTILES, Oddity
 from forecastnet.models.hourly.decomposition import Decomposition, decompose
-from forecastnet.models.hourly.features import BaseForecast, base_forecast
+from forecastnet.models.hourly.features import STEP_KEPT, BaseForecast, base_forecast
 from forecastnet.models.hourly.grid import Grid, to_grid
 from forecastnet.models.hourly.scale import ShiftedLog
 from forecastnet.models.hourly.screening import Screened, screen
+from forecastnet.models.hourly.steps import Steps
 
 # A site that has been closed for L hours is still closed t hours later with chance L / (L + t / 4), within bounds.
 _CLOSURE_PERSISTENCE = 4
 _LONG_WEEKEND, _FORTNIGHT = 72, 336  # hours closed: from the first, it is likelier to go on; from the second, always
 _CHANCES = (0.15, 0.45, 0.55, 0.85)  # each lies between two quantiles, so that the 80% range holds both outcomes
 _CLOSED_SPREAD = 0.01  # of the open site's, for the quantiles of a closed one
+# The ranges reach back to the level before a step until it is this many days old, and then less so over as many more.
+_STEP_IN_DOUBT, _DOUBT_FADES = 14, 21
+_DOUBT_PER_DAY_AHEAD = 0.5  # days of age: a distant hour is in doubt for longer
+_OUTER_ERRORS = (2.7, 1.6)  # units from the median to the ends of the 95% and the 80% range, for a logistic error
 
 
 @dataclass(frozen=True)
@@ -43,13 +48,27 @@ class History:
         )
 
     def base_forecast(self, steps: Tensor | slice = slice(None)) -> BaseForecast:
-        return base_forecast(self.grid, self.parts, self.grid.cells[steps])
+        return base_forecast(Steps(self.parts, self.grid.end, self.grid.cells[steps]))
 
     def components(self, base: BaseForecast) -> dict[str, Tensor]:
         """Each part but the correction, as what it adds to the parts before it, in the series' unit."""
         names = [name for name in base.parts if name != "correction"]
         reached = self.scale.invert(torch.stack([base.parts[name] for name in names]).cumsum(0))
         return dict(zip(names, reached.diff(dim=0, prepend=torch.zeros_like(reached[:1])), strict=True))
+
+    def with_both_outcomes(self, quantiles: Tensor, base: BaseForecast) -> Tensor:
+        """`quantiles` [step, 7] on the working scale, the outer ones widened to hold a young step lasting or passing."""
+        step = self.parts.step
+        if step is None:
+            return quantiles
+        age = self.grid.end / 24 - step.day - _DOUBT_PER_DAY_AHEAD * (self.grid.cells - self.grid.end) / 24
+        doubt = (1 - (age - _STEP_IN_DOUBT) / _DOUBT_FADES).clamp(0, 1)
+        lasting = base.forecast + (1 - STEP_KEPT) * step.size
+        outcomes = torch.stack([lasting, lasting - doubt * step.size]).aminmax(dim=0)
+        margins = base.unit[:, None] * torch.tensor(_OUTER_ERRORS)
+        lower = quantiles[:, :2].minimum(outcomes.min[:, None] - margins)
+        upper = quantiles[:, -2:].maximum(outcomes.max[:, None] + margins.flip(1))
+        return torch.cat([lower, quantiles[:, 2:-2], upper], 1)
 
     def with_closure(self, quantiles: Tensor) -> Tensor:
         """The `quantiles` [step, 7] of an open site, with the lower ones moved to the closed level if it is closed."""

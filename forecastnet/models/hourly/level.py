@@ -1,20 +1,25 @@
-"""The level of demand once calendar and weather are taken out, and a recent step in it."""
+"""The level of demand once calendar and weather are taken out, and steps in it."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import torch
+from numpy.lib.stride_tricks import sliding_window_view
 from torch import Tensor
 
 from forecastnet.models.hourly.smoothing import decayed_sum
 
 _HALF_LIFE = 21.0  # days
-_OLDEST_STEP = 70  # days; by then the level has followed it
+OLDEST_STEP = 70  # days; by then the level has followed it
 _YOUNGEST_STEP = 2
 _DAYS_BEFORE = 21  # that a step is measured against
 _FEWEST_BEFORE = 7
 _SMALLEST_STEP = 0.06  # on the working scale, so about 6%
 _RARITY = 2.5  # times the 90th percentile of the earlier moves over as many days
+_EDGE_DAYS = 15  # on each side of a day, whose medians tell whether the level stepped there
+_EDGE_RARITY = 8.0  # times the median size of that difference
+_MOST_EDGES = 10
+_ANNIVERSARY_DAYS = 14  # a like step this near to a year away makes both a part of the season
 
 
 @dataclass(frozen=True)
@@ -32,14 +37,34 @@ def smooth_levels(means: Tensor, weights: Tensor) -> tuple[Tensor, Tensor]:
     return forward[:, 0] / forward[:, 1], both[:, 0] / both[:, 1]
 
 
+def past_steps(means: Tensor, seen: Tensor) -> list[int]:
+    """The days on which the daily `means` moved sharply to another level, the largest moves first."""
+    days = np.flatnonzero(seen.numpy())
+    if len(days) < 6 * _EDGE_DAYS:
+        return []
+    spans = sliding_window_view(means.numpy()[days], _EDGE_DAYS)
+    jumps, sharp = (middle[_EDGE_DAYS:] - middle[:-_EDGE_DAYS] for middle in (np.median(spans, 1), spans.mean(1)))
+    days = days[_EDGE_DAYS : _EDGE_DAYS + len(jumps)]
+    # Medians tell a step from a few odd days, and means tell its very day.
+    strength = np.abs(sharp) * (np.abs(jumps) > max(_SMALLEST_STEP, _EDGE_RARITY * np.median(np.abs(jumps))))
+    found: list[int] = []
+    while strength.any() and len(found) < _MOST_EDGES:
+        best = strength.argmax()
+        distance = np.abs(days - days[best])
+        strength[distance < _EDGE_DAYS] = 0
+        if not (jumps[np.abs(distance - 365) <= _ANNIVERSARY_DAYS] / jumps[best] > 0.5).any():
+            found.append(int(days[best]))
+    return found
+
+
 def recent_step(means: Tensor, seen: Tensor) -> Step | None:
     """The best split of the latest daily `means` into two levels, if this series seldom moves so far."""
     days = np.flatnonzero(seen.numpy())
     values = means.numpy()[days].astype(float)
-    ages = np.arange(_YOUNGEST_STEP, min(_OLDEST_STEP, len(values) - _FEWEST_BEFORE) + 1)
+    ages = np.arange(_YOUNGEST_STEP, min(OLDEST_STEP, len(values) - _FEWEST_BEFORE) + 1)
     if not len(ages):
         return None
-    latest = values[::-1][: _OLDEST_STEP + _DAYS_BEFORE]
+    latest = values[::-1][: OLDEST_STEP + _DAYS_BEFORE]
     sums = (latest - latest.mean()).cumsum()[ages - 1]
     age = int(ages[np.argmax(sums**2 / (ages * (len(latest) - ages)))])
     earlier, before, after = values[:-age], values[:-age][-_DAYS_BEFORE:], values[-age:]

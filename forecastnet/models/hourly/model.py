@@ -47,7 +47,7 @@ class HourlyOptions:
     members: int = 3  # networks in the ensemble
     steps: int = 500
     learning_rate: float = 0.003
-    weight_decay: float = 0.1
+    weight_decay: float = 3.0
 
     def __post_init__(self) -> None:
         check_range(
@@ -62,7 +62,7 @@ class Hourly(Model):
     uses_temperature = True
     thread_safe = True
     knots = QUANTILE_KNOTS
-    search_space: ClassVar = {"width": (16, 32, 64), "steps": (200, 500, 1500), "weight_decay": (0.1, 1.0)}
+    search_space: ClassVar = {"width": (16, 32, 64), "steps": (200, 500, 1500), "weight_decay": (1.0, 3.0)}
 
     def __init__(self, options: HourlyOptions, frequency: Frequency) -> None:
         super().__init__(options, frequency)
@@ -73,7 +73,8 @@ class Hourly(Model):
         quantiles, components, findings = [], [], []
         for row, history in enumerate(_histories(windows)):
             base = history.base_forecast()
-            quantiles.append(history.with_closure(history.scale.invert(self._quantiles(base))))
+            scaled = history.with_both_outcomes(self._quantiles(base), base)
+            quantiles.append(history.with_closure(history.scale.invert(scaled)))
             components.append(history.components(base))
             findings += [_finding(row, *oddity) for oddity in history.oddities(base)]
         demand = torch.stack(quantiles).permute(2, 0, 1)

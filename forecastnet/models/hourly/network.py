@@ -11,11 +11,11 @@ from forecastnet.models.hourly.features import CANDIDATES, DOUBTS, FEATURES
 
 _HIDDEN_LAYERS = 3
 _GAPS = 6  # between seven quantiles
-_GATE_SCALE = 0.1  # the candidates are many, so each gate should learn slowly
+_GATE_SCALE = 0.05  # the candidates are many, so each gate should learn slowly
 # Before training: the gaps of a logistic error, in mean absolute errors, and a small share of each other doubt.
 _FIRST_GAPS = (1.1, 0.8, 0.8, 0.8, 0.8, 1.1)
 _FIRST_SHARES = (1.0, 0.2, 0.05)
-_INPUT_NOISE = 0.1  # in training, or a network tells the few regions and years apart by their exact values
+_INPUT_NOISE = 0.3  # in training, or a network tells the few regions and years apart by their exact values
 
 
 class QuantileNetwork(nn.Module):

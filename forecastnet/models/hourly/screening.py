@@ -107,19 +107,23 @@ def _stuck(values: np.ndarray) -> np.ndarray:
     rank = max(3, len(values) // (4 * WEEK))
     usual = np.sort(lengths)[-rank] if len(lengths) >= rank else 0
     long = lengths >= max(_SHORTEST_STUCK, 2 * _LONGER_THAN_HABIT * usual)
-    return _marks(starts[long] + 1, lengths[long], len(values))
+    return _marks(starts[long], lengths[long] + 1, len(values))
 
 
 def _spikes(values: np.ndarray, hours: np.ndarray, demand: np.ndarray, typical: float) -> np.ndarray:
     """An hour or two far from their neighbours, or less than a day far beyond all other readings."""
     distance = np.abs(values - running_median(torch.from_numpy(values)).numpy())
-    limit = max(_SPIKE_SIZE * typical, _SPIKE_ROUGHNESS * np.quantile(distance[-YEAR:], 0.97))
-    spikes = distance > limit
+    moves = np.abs(np.diff(values))
+    resolution = moves[moves > 0].min(initial=typical)
+    limit = max(_SPIKE_SIZE * typical, _SPIKE_ROUGHNESS * np.quantile(distance[-YEAR:], 0.97), 2 * resolution)
+    starts, lengths = _runs(np.abs(values) > _WILD * max(np.quantile(np.abs(values), 0.99), typical))
+    wild = _marks(starts[lengths < DAY], lengths[lengths < DAY], len(values))
+    distance[wild] = np.abs(values[wild])
+    spikes = wild | (distance > limit)
     suspects = np.flatnonzero(spikes)
-    for lag in (DAY, WEEK, -DAY):  # what also happens a day or a week away is a routine
+    for lag in (DAY, WEEK, -DAY, -WEEK):  # what also happens a day or a week away is a routine
         other = hours[suspects] - lag
         inside = (other >= 0) & (other < len(demand))
         alike = np.abs(values[suspects] - demand[other.clip(0, len(demand) - 1)]) < distance[suspects] / 2
         spikes[suspects[inside & alike]] = False
-    starts, lengths = _runs(np.abs(values) > _WILD * max(np.quantile(np.abs(values), 0.99), typical))
-    return spikes | _marks(starts[lengths < DAY], lengths[lengths < DAY], len(values))
+    return spikes

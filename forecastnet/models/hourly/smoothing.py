@@ -7,7 +7,8 @@ import torch
 from torch import Tensor
 
 DAYS_PER_YEAR = 365.25
-_ROUNDING = 1e-5
+_LARGEST_EXPONENT = 20.0
+_ROUNDING = 1e-5  # of a float32 Gram matrix
 _HALF_LIVES_KEPT = 12  # older values weigh under 0.03%
 
 
@@ -23,6 +24,11 @@ def decayed_sum(values: Tensor, half_life: float) -> Tensor:
 def exponential_mean(values: Tensor, half_life: float) -> Tensor:
     """Of the present and earlier values, as if the first had always held."""
     return values[0] + decayed_sum(values - values[0], half_life) * (1 - 0.5 ** (1 / half_life))
+
+
+def decay(exponent: Tensor) -> Tensor:
+    """exp(-exponent), cut off well above the subnormal floats, which are slow."""
+    return (-exponent.clamp(max=_LARGEST_EXPONENT)).exp()
 
 
 def yearly_waves(days: Tensor, harmonics: int) -> Tensor:

@@ -42,7 +42,7 @@ class SpecialDays:
 def special_days(calendar: Calendar) -> SpecialDays:
     public = calendar.holiday > 0
     name = np.where(public, calendar.holiday, calendar.optional)
-    rest = (public | calendar.weekend) & ~calendar.worked
+    rest = calendar.rest
 
     def tomorrow(values: np.ndarray) -> np.ndarray:
         return np.append(values[1:], values[:1] * 0)
@@ -72,11 +72,8 @@ def special_days(calendar: Calendar) -> SpecialDays:
     }
     own = {kind: rows[rows.any(1)] for kind, rows in own.items()}
     marks = np.concatenate([np.stack([shared[kind] for kind in _SHARED]), *own.values()])
-    mean = torch.cat([torch.ones(1) * mean for mean, _ in _SHARED.values()] + [torch.zeros(len(marks) - len(_SHARED))])
-    spread = torch.cat(
-        [torch.ones(1) * spread for _, spread in _SHARED.values()]
-        + [torch.ones(len(own[kind])) * _OWN[kind] for kind in own]
-    )
+    priors = [*_SHARED.values(), *((0.0, _OWN[kind]) for kind, rows in own.items() for _ in rows)]
+    mean, spread = torch.from_numpy(np.array(priors, dtype=np.float32).T)
     ordinary = np.where(public | calendar.worked, _WEIGHT_OF_HOLIDAY, np.where(marks.any(0), _WEIGHT_OF_NEIGHBOUR, 1))
     return SpecialDays(torch.from_numpy(marks).float(), mean, spread, torch.from_numpy(ordinary).float())
 

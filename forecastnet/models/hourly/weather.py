@@ -2,89 +2,93 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import torch
 from torch import Tensor
 
-from forecastnet.models.hourly.smoothing import bridged, exponential_mean, penalized_solve, yearly_waves
+from forecastnet.models.hourly.smoothing import exponential_mean, penalized_solve, yearly_waves
+from forecastnet.models.hourly.temperature import TRUST_DAYS, filled_temperature
 
-_LONGEST_BRIDGED = 6  # hours without a temperature that a straight line may cross
 _FEWEST_DAYS = 10  # with both demand and temperature
 _EXTRAPOLATION = 8.0  # °C beyond the history's range, past which demand responds no further
-_JOIN_HOURS = 12.0  # in which the last known change from the day before fades
-_TRUST_HOURS = 48.0  # in which the last known weather gives way to normal weather, by a factor of e
-_TRUST_DAYS = 10  # after which none of it is left
 _DEGREES = 10.0  # °C in one unit of a term
+_ROUNDING = 4.0  # °C on either side over which a threshold is softened, as not all thermostats are set alike
 _NORMAL_HARMONICS = 4
-_NORMAL_PRECISION = 2.0  # days' worth of belief that a harmonic is zero
+_NORMAL_PRECISION = 2.0  # days' worth of belief that the first harmonic is zero; it grows with the order squared
+_NEARLY_A_YEAR, _PART_YEAR_PRECISION = 300, 20  # fewer days cannot tell their season from their mean
 
-# For each view of the temperature: the °C below which it heats and above which it cools, and the prior spread
-# of those terms' coefficients.
-_HINGES = {
-    "now": ((16, 10, 4, -3), (15, 20, 24, 28, 33), 0.5),
+# For each view of the temperature: the °C below which it heats and above which it cools, and the prior spread of
+# those terms' coefficients. Later hours help because a station may meet the weather after the customers do.
+_HOURLY_HINGES = {
+    "now": ((16, 10, 3), (15, 20, 25, 31), 0.5),
     "in 2 hours": ((14,), (19,), 0.35),
-    "last 3 hours": ((15, 7), (17, 23, 28), 0.75),
+    "in 5 hours": ((14,), (19,), 0.15),
+    "in 10 hours": ((14,), (19,), 0.15),
+    "a day ago": ((14,), (19,), 0.15),
+    "last 3 hours": ((15, 7, -2), (17, 23, 28), 0.75),
     "last 12 hours": ((17, 10, 2), (16, 22, 27), 0.35),
+}
+_DAILY_HINGES = {
+    "mean": ((15, 6), (17, 23), 0.4),
+    "high": ((18, 8), (22, 29), 0.13),
+    "low": ((8,), (16,), 0.1),
     "last 2 days": ((15, 5), (17, 24), 0.17),
     "last week": ((14,), (18,), 0.07),
-    "day's mean": ((15, 6), (17, 23), 0.4),
-    "day's high": ((18, 8), (22, 29), 0.13),
-    "day's low": ((8,), (16,), 0.1),
 }
+_HOURS_AHEAD = {"now": 0, "in 2 hours": 2, "in 5 hours": 5, "in 10 hours": 10, "a day ago": -24}
 _HALF_LIVES = {"last 3 hours": 3, "last 12 hours": 12, "last 2 days": 48, "last week": 168}
 _COMFORT = (15.0, 18.0)  # °C: the heating and cooling degrees whose effect may vary with the calendar
 # Prior spreads of those degrees times: a weekend, the yearly cosine and sine, and years before the origin.
 _INTERACTION_SPREADS = (0.07, 0.1, 0.1, 0.05)
-_RANGE_SPREAD = 0.05  # of the day's range, which stands for sunshine, times the yearly cosine and sine
+# How fast a day warms and cools between these hours tells of sunshine and rain, on warm and on cold days apart.
+_COURSE_HOURS = (0, 6, 9, 12, 15, 18, 21)
+_COURSE_SPREAD = 0.2
+_WARM_DAY, _WARM_WIDTH = 16.0, 3.0  # °C
+
+Terms = list[tuple[Tensor, float]]  # each with its prior spread
 
 
 @dataclass(frozen=True)
 class Weather:
     """Arrays cover the grid's days until the last known temperature has faded."""
 
-    terms: Tensor  # [24, term, day]
-    spreads: Tensor  # [term]
-    temperature: Tensor  # [day, 24] °C; where it is unknown, the last known day's is repeated
+    daily: Tensor  # [term, day]
+    hourly: Tensor  # [24, term, day]
+    spreads: Tensor  # [daily terms + hourly terms]
+    temperature: Tensor  # [day, 24] °C, without gaps
     trust: Tensor  # [day, 24] 1 where it is known, then falling to 0
 
 
-def weather_terms(
-    temperature: Tensor, seen: Tensor, days: Tensor, weekend: Tensor, years: Tensor, past: int
-) -> Weather | None:
-    """None if too few of the hours whose demand is `seen` have a temperature. Both are [day, 24], the others [day]."""
-    paired = seen & temperature.isfinite()
-    if paired.any(1).sum() < _FEWEST_DAYS:
+def weather_terms(temperature: Tensor, seen: Tensor, days: Tensor, weekend: Tensor, years: Tensor) -> Weather | None:
+    """None if too few days have both a `temperature` [day, 24] and demand that was `seen` [past day, 24]."""
+    past, measured = len(seen), temperature.isfinite()
+    paired = (seen & measured[:past]).any(1)
+    if paired.sum() < _FEWEST_DAYS:
         return None
-    length = max(int(temperature.isfinite().any(1).nonzero()[-1]) + 1 + _TRUST_DAYS, past)
-    filled, trust = _filled(temperature[:length])
-    met = filled[paired[:length].any(1)].aminmax()
+    length = max(int(measured.any(1).nonzero()[-1]) + 1 + TRUST_DAYS, past)
+    filled, trust = filled_temperature(temperature[:length])
+    met = filled[:past][paired].aminmax()
     filled = filled.clamp(met.min - _EXTRAPOLATION, met.max + _EXTRAPOLATION)
     days, weekend, years = days[:length], weekend[:length], years[:length]
 
-    views, waves = _views(filled), yearly_waves(days, 1)
-    hinges = [
-        (views[name], sign, threshold, spread)
-        for name, (heating, cooling, spread) in _HINGES.items()
-        for sign, thresholds in ((-1, heating), (1, cooling))
-        for threshold in thresholds
-    ]
-    terms = [(view - threshold if sign > 0 else threshold - view).relu_() for view, sign, threshold, _ in hinges]
-    spreads = [spread for *_, spread in hinges]
-    felt = views["last 3 hours"]
-    for degrees in ((_COMFORT[0] - felt).relu(), (felt - _COMFORT[1]).relu()):
-        terms += [degrees * factor for factor in (weekend, *waves, years)]
-        spreads += _INTERACTION_SPREADS
-    terms += [(views["day's high"] - views["day's low"]) * wave for wave in waves]
-    spreads += [_RANGE_SPREAD] * len(waves)
-    design = torch.stack([term.expand_as(felt) for term in terms], 1).div_(_DEGREES)
+    views = _hourly_views(filled)
+    hourly = _hinges(views, _HOURLY_HINGES)
+    felt, factors = views["last 3 hours"], (weekend, *yearly_waves(days, 1), years)
+    for degrees in (_soft(_COMFORT[0] - felt), _soft(felt - _COMFORT[1])):
+        hourly += [(degrees * factor, spread) for factor, spread in zip(factors, _INTERACTION_SPREADS, strict=True)]
 
-    known = trust.mean(1) > 0.5
-    unknown_past = ~known & seen[:length].any(1)
-    if unknown_past.any():  # those days still teach the calendar's effects, at normal weather
-        design[..., unknown_past] = seasonal_normal(
-            design[..., :past], known[:past].float(), days[:past], days[unknown_past]
-        )
-    return Weather(design, torch.stack([torch.as_tensor(spread) for spread in spreads]), filled, trust)
+    of_day = {"mean": filled.mean(1), "high": filled.amax(1), "low": filled.amin(1)}
+    daily = _hinges({name: view[12] for name, view in views.items()} | of_day, _DAILY_HINGES)
+    warm = torch.sigmoid((of_day["mean"] - _WARM_DAY) / _WARM_WIDTH)
+    daily += [
+        (rise * share, _COURSE_SPREAD) for rise in filled[:, _COURSE_HOURS].diff().T for share in (warm, 1 - warm)
+    ]
+
+    designs = [torch.stack([term for term, _ in terms], -2).div_(_DEGREES) for terms in (daily, hourly)]
+    known = trust[:past].mean(1) > 0.5
+    unknown = (~known).nonzero()[:, 0]
+    for design in designs if len(unknown) else ():  # those days still teach the calendar's effects, at normal weather
+        design[..., unknown] = seasonal_normal(design[..., :past], known.float(), days[:past], days[unknown])
+    return Weather(designs[0], designs[1], torch.tensor([spread for _, spread in daily + hourly]), filled, trust)
 
 
 def seasonal_normal(values: Tensor, weights: Tensor, days: Tensor, wanted: Tensor) -> Tensor:
@@ -93,35 +97,28 @@ def seasonal_normal(values: Tensor, weights: Tensor, days: Tensor, wanted: Tenso
         torch.cat([torch.ones(1, len(some)), yearly_waves(some, _NORMAL_HARMONICS)]) for some in (days, wanted)
     )
     orders = (torch.arange(len(known)) + 1) // 2
-    # A part of a year cannot tell its season from its mean.
-    precision = _NORMAL_PRECISION * orders**2 * (1 if weights.sum() > 300 else 20) + 1e-3
+    precision = _NORMAL_PRECISION * orders**2 * (1 if weights.sum() > _NEARLY_A_YEAR else _PART_YEAR_PRECISION) + 1e-3
     return values @ penalized_solve(known * weights @ known.T, precision, known * weights).T @ asked
 
 
-def _views(temperature: Tensor) -> dict[str, Tensor]:
-    """Each is [24, day] or [1, day]."""
-    hours = temperature.flatten()
-    hourly = {name: exponential_mean(hours, half_life) for name, half_life in _HALF_LIVES.items()}
-    hourly |= {"now": hours, "in 2 hours": torch.cat([hours[2:], hours[-1].expand(2)])}
-    daily = {"day's mean": temperature.mean(1), "day's high": temperature.amax(1), "day's low": temperature.amin(1)}
-    return {name: view.view(-1, 24).T.contiguous() for name, view in hourly.items()} | {
-        name: view[None] for name, view in daily.items()
-    }
+def _hourly_views(temperature: Tensor) -> dict[str, Tensor]:
+    """Each is [24, day]."""
+    hours, places = temperature.flatten(), torch.arange(temperature.numel())
+    views = {name: exponential_mean(hours, half_life) for name, half_life in _HALF_LIVES.items()}
+    views |= {name: hours[(places + ahead).clamp(0, len(hours) - 1)] for name, ahead in _HOURS_AHEAD.items()}
+    return {name: view.view(-1, 24).T.contiguous() for name, view in views.items()}
 
 
-def _filled(temperature: Tensor) -> tuple[Tensor, Tensor]:
-    """[day, 24] temperatures without gaps, and the trust in each."""
-    known = temperature.isfinite().flatten().numpy()
-    line = bridged(temperature.flatten(), torch.from_numpy(known)).numpy()
-    hours = np.arange(len(known))
-    before = np.maximum.accumulate(np.where(known, hours, -len(known)))
-    after = np.minimum.accumulate(np.where(known, hours, 2 * len(known))[::-1])[::-1]
-    unknown = np.flatnonzero(after - before > _LONGEST_BRIDGED + 1)
+def _hinges(views: dict[str, Tensor], table: dict[str, tuple[tuple[int, ...], tuple[int, ...], float]]) -> Terms:
+    """The heating and cooling degrees that `table` asks for."""
+    terms: Terms = []
+    for name, (heating, cooling, spread) in table.items():
+        terms += [(_soft(threshold - views[name]), spread) for threshold in heating]
+        terms += [(_soft(views[name] - threshold), spread) for threshold in cooling]
+    return terms
 
-    last, waited = before[unknown].clip(0), unknown - before[unknown]
-    same_hour = (unknown - 24 * np.ceil(waited / 24).astype(int)).clip(0)
-    warming = line[last] - line[(last - 24).clip(0)]
-    filled, trust = line.copy(), np.ones_like(line)
-    filled[unknown] = line[same_hour] + warming * np.exp(-np.minimum(waited / _JOIN_HOURS, 30))
-    trust[unknown] = np.exp(-waited / _TRUST_HOURS) * (waited < 24 * _TRUST_DAYS)
-    return torch.from_numpy(filled).view(-1, 24), torch.from_numpy(trust).view(-1, 24)
+
+def _soft(degrees: Tensor) -> Tensor:
+    """max(degrees, 0) with its corner rounded by a parabola, which is several times faster than a softplus."""
+    corner = (degrees + _ROUNDING).clamp_(0, 2 * _ROUNDING)
+    return torch.addcmul((degrees - _ROUNDING).relu_(), corner, corner, value=1 / (4 * _ROUNDING))
