@@ -84,7 +84,8 @@ class Calibration:
     @property
     def measured_steps(self) -> int:
         """The steps ahead whose errors were measured; past them the intervals are extrapolated."""
-        return len(self.growth) + 1 - int(np.cumprod(self.growth[::-1] == self.growth[-1]).sum()) if self.count else 0
+        padding = int(np.cumprod(self.growth[::-1] == self.growth[-1]).sum()) - 1
+        return max(len(self.growth) - padding, len(self.correlation)) if self.count else 0
 
     def supports(self, level: float) -> bool:
         """Whether enough values were held out for the level to be measured, not extrapolated."""

@@ -11,9 +11,9 @@ from torch.utils.data import Dataset, DistributedSampler
 
 from forecastnet.data.windows import Windows, WindowSet
 from forecastnet.errors import ForecastnetError
+from forecastnet.inference.threads import run_batches
 from forecastnet.models.base import Examples, Model, usual_precision
 from forecastnet.models.training_noise import NOISE_SEEDS
-from forecastnet.progress import track
 
 Material = Sequence[WindowSet] | Examples  # windows, or the examples already made of them
 Draw = Callable[[int], Material]  # what a round is trained on, from its number alone
@@ -25,14 +25,17 @@ class NoExamplesError(ForecastnetError):
 
 
 @usual_precision()
-@torch.no_grad()
 def make_examples(model: Model, windows: Sequence[WindowSet]) -> Examples:
     """Detrend and scale windows by the model's own code, a cache-sized part at a time."""
     parts = [(source, part) for source in windows for part in source.parts()]
-    made = [
-        model.examples(source.cut(part), torch.from_numpy(source.future_target(part)))
-        for source, part in track(parts, "Preparing windows", len(parts))
-    ]
+    made: list[Examples] = [{} for _ in parts]
+
+    @torch.no_grad()
+    def make(index: int) -> None:
+        source, part = parts[index]
+        made[index] = model.examples(source.cut(part), torch.from_numpy(source.future_target(part)))
+
+    run_batches(make, range(len(parts)), "Preparing windows", model.thread_safe)
     return {key: torch.cat([part.pop(key) for part in made]) for key in list(made[0])} if made else {}
 
 

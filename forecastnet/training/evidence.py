@@ -9,11 +9,17 @@ from forecastnet.data.windows import WindowSet
 
 _TIME_BLOCKS = 6  # a cold winter or a lockdown hits all series at once
 _SERIES_GROUPS = 12  # and one odd series all its own origins
+_STANDARD_ERRORS = 1.5  # that chance is allowed
 
 
 class Estimate(NamedTuple):
     value: float
     standard_error: float
+
+    @property
+    def at_least(self) -> float:
+        """What is left of the value once chance is allowed for."""
+        return self.value - _STANDARD_ERRORS * self.standard_error
 
 
 def jackknife(statistic: Callable[[np.ndarray], float], windows: WindowSet, known: np.ndarray) -> Estimate:

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import torch
 
 from forecastnet.data.dates import Date
 from forecastnet.data.frequency import Frequency
@@ -24,6 +23,7 @@ from forecastnet.inference.trained import Checkpoint
 from forecastnet.models.base import Model
 from forecastnet.models.registry import BASELINE, build_model, check_seed
 from forecastnet.notes import counted, muted_notes, note
+from forecastnet.training.blending import blended_forecasts, blended_weights
 from forecastnet.training.comparison import RelativeError, compare_intervals, paired_gain
 from forecastnet.training.evidence import Estimate
 from forecastnet.training.hardware import Hardware
@@ -32,7 +32,6 @@ from forecastnet.training.recalibration import recalibrated
 
 _MAX_STEPS = 1_000_000
 _TUNED_SHARES = (0.5, 1.0)  # of the way from the base's weights to the tuned ones
-_STANDARD_ERRORS = 1.5  # by which a gain must exceed zero
 
 
 @dataclass(frozen=True)
@@ -121,13 +120,13 @@ def finetune_panel(
         of_base = of_tuned = run_model(base.model, windows)
         share, gain = 0.0, Estimate(0.0, np.inf)
         if tunable:
-            trial = tuned_on(panel.before(start))
-            tried = {share: run_model(_blend(base.model, trial, share), windows) for share in shares}
+            of_trial = run_model(tuned_on(panel.before(start)), windows)
+            tried = {share: blended_forecasts(of_base, of_trial, share) for share in shares}
             gains = {share: paired_gain(of_base, arrays) for share, arrays in tried.items()}
-            share = max(shares, key=lambda share: _sure_gain(gains[share]))
+            share = max(shares, key=lambda share: gains[share].at_least)
             of_tuned, gain = tried[share], gains[share]
-        helped = _sure_gain(gain) > 0
-        model = _blend(base.model, tuned_on(panel), share) if helped else copy.deepcopy(base.model)
+        helped = gain.at_least > 0
+        model = blended_weights(base.model, tuned_on(panel), share) if helped else copy.deepcopy(base.model)
         of_kept = of_tuned if helped else of_base
         calibration = base.calibration if steps == 0 else recalibrated(base.calibration, of_kept)
         naive = build_model(BASELINE, {}, panel.frequency)
@@ -155,21 +154,6 @@ def finetune_panel(
         )
     checkpoint = Checkpoint(base.name, model, calibration, with_finetuning(base.provenance, record))
     return Tuning(checkpoint, pd.concat(rows, ignore_index=True), helped)
-
-
-def _sure_gain(gain: Estimate) -> float:
-    return gain.value - _STANDARD_ERRORS * gain.standard_error
-
-
-def _blend(base: Model, tuned: Model, share: float) -> Model:
-    """A model whose weights lie `share` of the way from the base's to the tuned ones."""
-    if share == 1:
-        return tuned
-    blend = copy.deepcopy(tuned)
-    with torch.no_grad():
-        for weights, start in zip(blend.parameters(), base.parameters(), strict=True):
-            weights.lerp_(start, 1 - share)
-    return blend
 
 
 def _rounded(number: float | None) -> float | None:

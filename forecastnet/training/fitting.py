@@ -13,7 +13,6 @@ from lightning.pytorch.strategies import Strategy
 from lightning.pytorch.utilities.exceptions import MisconfigurationException
 
 from forecastnet.data.panel import Panel
-from forecastnet.data.windows import WindowSet
 from forecastnet.errors import ForecastnetError
 from forecastnet.models.base import Model, TrainingConfig, usual_precision
 from forecastnet.notes import note
@@ -54,14 +53,6 @@ def fit_panel(
         model.eval()
         return False
     return True
-
-
-def fit(model: Model, config: TrainingConfig, windows: Sequence[WindowSet], seed: int, hardware: Hardware) -> None:
-    """Fit `model` in place on fixed windows."""
-    module = ForecastModule(model, seed=seed, config=config)
-    data = DemandDataModule(lambda _: windows, module)
-    data.examples.draw = None
-    run_trainer(module, data, hardware)
 
 
 @usual_precision()

@@ -44,7 +44,9 @@ def first_calibration(model: Model, held_out: ForecastArrays | None) -> Calibrat
     if _independent_errors(nominal, held_out) >= _ERRORS_FOR_A_SHAPE:
         return Calibration.fit([held_out])
     # A network that has seen little is overconfident as a rule, so only narrowing needs proof.
-    return replace(_widened(nominal, max(misfit.value, _shrunk(misfit))), count=distinct_values(held_out))
+    widened = _widened(nominal, max(misfit.value, _shrunk(misfit)))
+    correlation = nominal.correlation_matrix(held_out.windows.horizon)
+    return replace(widened, correlation=correlation, count=distinct_values(held_out))
 
 
 def _misfit(calibration: Calibration, held_out: ForecastArrays) -> Estimate | None:

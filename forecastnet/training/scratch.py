@@ -1,5 +1,6 @@
 """Training a model from scratch."""
 
+import copy
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,18 +13,25 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.forecaster import Forecaster
+from forecastnet.inference.arrays import ForecastArrays
 from forecastnet.inference.holdout import held_out_start, held_out_windows
 from forecastnet.inference.inputs import Exclude, History, Holidays, Regressors, to_panel, up_to
 from forecastnet.inference.running import run_model
 from forecastnet.inference.selection import report_unusable
 from forecastnet.inference.trained import Checkpoint
-from forecastnet.models.base import Model
+from forecastnet.models.base import QUANTILE_KNOTS, Model
 from forecastnet.models.registry import build_model, model_type
-from forecastnet.notes import counted, muted_notes
+from forecastnet.notes import counted, muted_notes, note
 from forecastnet.paths import input_path
+from forecastnet.training.blending import blended_weights
+from forecastnet.training.comparison import paired_gain
 from forecastnet.training.hardware import Hardware
 from forecastnet.training.provenance import describe_run
 from forecastnet.training.recalibration import first_calibration
+
+# Of the way from the starting weights to the trained ones. A network that reads the history learns a few hundred
+# windows by heart, and then forecasts worse than it did untrained, when it kept to the decomposition.
+_TRAINED_SHARES = (0.25, 0.5, 1.0)
 
 
 def train(
@@ -45,8 +53,8 @@ def train(
 ) -> Forecaster:
     """Train a model from scratch on one series or many.
 
-    A first fit without the latest stretch measures the errors that the intervals are made from; the
-    model that is returned is then fitted on everything.
+    A first fit without the latest stretch measures the errors that the intervals are made from, and
+    how far a network's training can be trusted; the model that is returned is then fitted on everything.
 
     Args:
         history: the table, or anything that `read` accepts.
@@ -80,36 +88,55 @@ def train_panel(
     progress_folder: Path | None = None,
     calibrate: bool = True,
 ) -> Checkpoint:
-    """Train on a panel. Without `calibrate` the first fit is skipped and the intervals mean little."""
-    model = build_model(name, options, panel.frequency, seed)
-    report_unusable(model, name, panel, np.arange(len(panel)), panel.end)
+    """Train on a panel. Without `calibrate` the intervals mean little, and a first fit for them alone is skipped."""
+    untrained = build_model(name, options, panel.frequency, seed)
+    report_unusable(untrained, name, panel, np.arange(len(panel)), panel.end)
+    config, traits = untrained.training_config(tuning=False), panel.frequency.traits
+    shares = _TRAINED_SHARES if untrained.knots == QUANTILE_KNOTS else (1.0,)
 
-    def fitted(model: Model, data: Panel, stage: str) -> bool:
-        config = model.training_config(tuning=False)
+    def fitted(data: Panel, stage: str) -> Model | None:
+        model = copy.deepcopy(untrained)
         if config.method == "nothing":
-            return True
+            return model
         from forecastnet.training.fitting import fit_panel  # Lightning takes seconds to import
 
         progress_file = progress_folder and progress_folder / f"{stage}.ckpt"
-        return fit_panel(model, config, data, seed, hardware or Hardware(), progress_file)
+        return model if fit_panel(model, config, data, seed, hardware or Hardware(), progress_file) else None
 
-    held_out = None
-    if calibrate:
+    share, held_out = shares[0], None
+    if calibrate or len(shares) > 1:
         with muted_notes():
-            trial = build_model(name, options, panel.frequency, seed)
-            start = held_out_start(trial, panel, panel.frequency.traits.training_holdout)
-            windows = held_out_windows(trial, panel, start, panel.frequency.traits.holdout_windows)
-            if windows is not None and fitted(trial, panel.before(start), "held-out"):
-                held_out = run_model(trial, windows)
-    if not fitted(model, panel, "final"):
+            start = held_out_start(untrained, panel, traits.training_holdout)
+            windows = held_out_windows(untrained, panel, start, traits.holdout_windows)
+            if windows is not None and (trial := fitted(panel.before(start), "held-out")) is not None:
+                tried = {share: run_model(blended_weights(untrained, trial, share), windows) for share in shares}
+                share = _best_share(tried)
+                held_out = tried[share]
+    model = fitted(panel, "final")
+    if model is None:
         raise ForecastnetError(
             f"Too short: training the {name} model needs more than "
-            f"{counted(model.min_history, panel.frequency.unit)} in a row, and no series has them. "
+            f"{counted(untrained.min_history, panel.frequency.unit)} in a row, and no series has them. "
             f"Give a longer history, or use the pretrained '{panel.frequency}' model."
         )
     if progress_folder is not None:
         discard_progress(progress_folder)
-    return Checkpoint(name, model, first_calibration(model, held_out), {"training": describe_run(panel, seed)})
+    record = describe_run(panel, seed)
+    if share < 1:
+        record["trained_share"] = share
+        note(
+            f"The history is too small to show that the fully trained network is better, so its weights stay "
+            f"{1 - share:.0%} of the way back to their start. The pretrained '{panel.frequency}' model may do better."
+        )
+    model = blended_weights(untrained, model, share)
+    return Checkpoint(name, model, first_calibration(model, held_out), {"training": record})
+
+
+def _best_share(tried: dict[float, ForecastArrays]) -> float:
+    """The smallest, unless a larger one is clearly better."""
+    least, *others = tried
+    gains = {least: 0.0} | {share: paired_gain(tried[least], tried[share]).at_least for share in others}
+    return max(gains, key=gains.__getitem__)
 
 
 def discard_progress(folder: Path) -> None:

@@ -10,7 +10,7 @@ from forecastnet.evaluation.metrics import MAPE
 from forecastnet.training import DemandDataModule, ForecastModule
 from tests.simulated import months
 
-MODELS = {"monthly-1": {"steps": 4, "width": 4, "members": 1}, "hybrid": {}, "ratio-mlp": {"layers": (2,)}}
+MODELS = {"monthly-2": {"steps": 4, "width": 4, "members": 1}, "hybrid": {}, "ratio-mlp": {"layers": (2,)}}
 QUIET = {"logger": False, "enable_checkpointing": False, "enable_progress_bar": False, "enable_model_summary": False}
 
 

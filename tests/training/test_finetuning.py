@@ -9,6 +9,7 @@ from forecastnet.inference.inputs import to_panel
 from forecastnet.notes import collect_notes
 from forecastnet.training.finetuning import finetune_panel
 from tests.simulated import TINY, days, mape, months, scaled, split
+from tests.training.hours import hours
 
 
 def drifting(count, seed=0):
@@ -69,6 +70,13 @@ def test_the_record_shows_the_intervals_and_is_json_even_with_gaps():
     assert record["gain_percent"] == {"value": 0, "standard_error": None}
     assert record["intervals"]["coverage_before"] > 95 > 85 > record["intervals"]["coverage_after"] > 75
     assert f"{100 * (1 - record['intervals']['width_factor']):.0f}% narrower" in tuning.describe_intervals()
+
+
+def test_a_file_of_hours_stays_hours(tmp_path):
+    hours(15).to_csv(tmp_path / "hours.csv", index=False)
+    tuned = fn.finetune("hourly", tmp_path / "hours.csv", steps=2)
+    assert tuned.provenance["finetuning"][-1]["values"] == 15 * 24
+    assert tuned.predict(hours(15), h=24)["yhat"].to_numpy() == pytest.approx(hours(16)["y"][-24:], rel=0.1)
 
 
 def test_the_unit_does_not_matter(untrained):

@@ -17,6 +17,7 @@ from forecastnet.training import DemandDataModule, ForecastModule
 from forecastnet.training.batches import make_examples
 from forecastnet.training.datamodule import training_windows
 from tests.simulated import days, mape, months, scaled, split
+from tests.training.hours import hours
 
 pytestmark = pytest.mark.filterwarnings("ignore::lightning.fabric.utilities.warnings.PossibleUserWarning")
 
@@ -31,7 +32,9 @@ TRAINABLE = [
     ("ratio-mlp", {"layers": (2,)}, PANEL),
     ("quickprop", {"epochs": 5, "runs": 2}, DAYS),
     ("monthly-1", SMALL, PANEL),
-    ("daily-1", SMALL, DAYS),
+    ("monthly-2", SMALL, PANEL),
+    ("daily-2", SMALL, DAYS[-120:]),
+    ("hourly", SMALL, hours(18)),
 ]
 
 
@@ -98,10 +101,11 @@ def test_the_validation_stretch_never_reaches_the_weights(trainer, name, options
     assert torch.equal(*trained)
 
 
-def test_two_accumulated_batches_equal_one_of_twice_the_size(trainer):
+@pytest.mark.parametrize("name", ["monthly-1", "monthly-2"])
+def test_two_accumulated_batches_equal_one_of_twice_the_size(trainer, name):
     trained = []
     for size, batches in ((32, 1), (16, 2), (16, 1)):
-        module = ForecastModule("monthly-1", **SMALL)
+        module = ForecastModule(name, **SMALL)
         data = DemandDataModule(PANEL, module, val_size=0, batch_size=size)
         trainer(max_steps=4, accumulate_grad_batches=batches).fit(module, data)
         trained.append(weights(module))

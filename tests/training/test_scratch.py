@@ -12,6 +12,19 @@ def test_the_default_design_learns_a_users_own_panel():
     assert mape(ahead, trained.predict(past)) < 1.3
 
 
+@pytest.mark.parametrize("length", [15, 36])
+def test_a_network_trained_on_a_short_history_still_gives_useful_intervals(length):
+    panel = pd.concat([months(length + 12, str(seed), seed, noise=0.03) for seed in range(20)])
+    past, ahead = split(panel, panel["ds"].iloc[length])
+    trained, untrained = (fn.train(past[:length], "monthly-2", steps=steps, learning_rate=0.01) for steps in (80, 1))
+    forecast = trained.predict(past, level=80)
+    assert trained.provenance["training"]["trained_share"] < 1
+    assert mape(ahead, forecast) < 1.05 * mape(ahead, untrained.predict(past))
+    low, high, actual = forecast["yhat-lo-80"], forecast["yhat-hi-80"], ahead["y"].to_numpy()
+    assert ((low <= actual) & (actual <= high)).mean() > 0.6
+    assert (high / low).median() < 1.4
+
+
 def test_the_seed_decides_the_result():
     first, again, other = (
         fn.train(months(), seed=seed, **TINY).predict(months())["yhat"].tolist() for seed in (1, 1, 2)

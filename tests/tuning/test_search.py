@@ -10,6 +10,8 @@ import pytest
 import forecastnet as fn
 from forecastnet.cli.app import run
 from forecastnet.tuning import candidates, search
+from tests.simulated import months
+from tests.training.hours import hours
 
 SPACE = {"window": [12, 24], "fourier_window": [13, "all"]}
 
@@ -123,3 +125,11 @@ def test_the_command_writes_what_train_reads(history, tmp_path, capsys):
 def test_bad_input(history, model, arguments, message):
     with pytest.raises(fn.ForecastnetError, match=message):
         fn.tune(history, model, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("model", "table", "start"), [("hourly", hours(16), "2024-01-15"), ("monthly-2", months(), "2020")]
+)
+def test_the_networks_that_give_quantiles_can_be_searched(model, table, start):
+    found = fn.tune(table, model, space={"width": [4]}, start=start, steps=2, members=1)
+    assert found.trials["mape"].between(0, 10).tolist() == [True, True]
