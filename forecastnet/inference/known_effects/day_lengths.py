@@ -28,7 +28,7 @@ def day_length_effect(stretch: Stretch, demand: np.ndarray) -> Effect | None:
     seen, expected = ~np.isnan(oddness), log_length[:, stretch.fitted]
     noise = np.maximum(np.sqrt(np.pi / 2) * mean_where(np.abs(oddness), seen), _MIN_NOISE)
     log_odds = np.where(seen, expected * (oddness - expected / 2) / noise**2, 0).clip(-_MAX_LOG_ODDS, _MAX_LOG_ODDS)
-    is_energy = (1 + np.tanh((_prior_log_odds(stretch.panel.unit) + log_odds.sum(1, keepdims=True)) / 2)) / 2
+    is_energy = _prior_log_odds(stretch.panel.unit) + log_odds.sum(1, keepdims=True) > 0
     return Effect(COMPONENT, np.exp(is_energy * log_length), np.zeros_like(log_length))
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from forecastnet.data.frequency import Frequency
 from forecastnet.inference.known_effects.degree_days import normal
 from forecastnet.inference.known_effects.estimation import Estimates
 from forecastnet.inference.known_effects.stretch import Kind, Stretch, sums_by
@@ -27,8 +28,16 @@ def relative_doubt(stretch: Stretch, estimates: Estimates) -> np.ndarray:
             given &= driver.known | ~moved.any(1, keepdims=True)
     if not given.all():
         # The model saw a history without weather, so its own range has none in it.
-        variance += (normal(stretch, weather**2, seen) * ~given)[:, stretch.past :]
+        variance += (normal(stretch, weather**2, seen) * ~given)[:, stretch.past :] * _out_of_sample(stretch, seen)
     return np.sqrt(np.maximum(variance, 0))
+
+
+def _out_of_sample(stretch: Stretch, seen: np.ndarray) -> np.ndarray:
+    """[batch, 1] a new value lies further from a normal of n values than those did: (n + 1) / (n - 1) in variance."""
+    traits = stretch.panel.frequency.traits
+    years = seen[:, stretch.fitted].sum(1, keepdims=True) / traits.year
+    values = np.maximum(years * traits.year_bins / Frequency.MONTHLY.year, 2)  # about those in a month's bins
+    return (values + 1) / (values - 1)
 
 
 def _news(stretch: Stretch, estimates: Estimates, index: int) -> np.ndarray:

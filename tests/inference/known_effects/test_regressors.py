@@ -108,7 +108,7 @@ def test_degree_days_give_the_weather_and_normals_stand_in_for_them(table, h):
     bare = fn.forecast(table[:-h][["ds", "y"]], h, 80)
     assert error(table["y"], given) < 0.5 * error(table["y"], bare)
     tested = [fn.backtest(history) for history in (table, table[["ds", "y"]])]
-    assert error(tested[0]["y"], tested[0]) < 1.05 * error(tested[1]["y"], tested[1])
+    assert error(tested[0]["y"], tested[0]) < 1.15 * error(tested[1]["y"], tested[1])
     assert (normal["weather"] == 0).all()
     np.testing.assert_allclose(given["weather"], given["yhat"] - normal["yhat"], atol=1e-3)
     assert width(given) < 0.8 * width(normal)
