@@ -16,6 +16,7 @@ from benchmarks.accuracy import AccuracyRun
 from benchmarks.after_change import after_change_tables
 from benchmarks.cache import ForecastCache
 from benchmarks.peers import PEERS, build_environment, environment_python
+from benchmarks.planning import planning_tables
 from benchmarks.processes import ONE_THREAD
 from benchmarks.protocol import PANDAS_FREQUENCY
 from benchmarks.sets import GROUPS, SETS, chosen_sets
@@ -59,6 +60,11 @@ def after_change(options: argparse.Namespace) -> Iterable[str]:
     return after_change_tables(
         frequencies or list(PANDAS_FREQUENCY), options.checkpoint, data=options.data, cache=options.cache
     )
+
+
+def planning(options: argparse.Namespace) -> Iterable[str]:
+    """Score the ranges of totals, peaks and sums of series, and weather normalisation."""
+    return planning_tables(data=options.data, cache=options.cache)
 
 
 def speed(options: argparse.Namespace) -> Iterable[str]:
@@ -115,6 +121,7 @@ def build_parser() -> argparse.ArgumentParser:
         accuracy: [folders, peers_python, selection, checkpoint],
         temperature: [folders, frequency],
         after_change: [folders, frequency, checkpoint],
+        planning: [folders],
         speed: [folders, peers_python, size],
         million: [size],
     }.items():
