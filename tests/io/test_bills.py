@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
+from tests.io.made_up import notes
 
 DAY = pd.Timedelta(days=1)
 READS = pd.Timestamp("2021-01-14") + pd.to_timedelta(np.cumsum([0, 29, 33, 28, 31, 34, 30, 27, 32, 30]), "D")
@@ -29,10 +30,6 @@ def daily_use(table):
     return dict(
         zip(table["ds"].dt.strftime("%Y-%m"), (table["y"] / table["ds"].dt.days_in_month).round(9), strict=True)
     )
-
-
-def notes(table):
-    return " ".join(table.attrs["notes"])
 
 
 @pytest.mark.parametrize(

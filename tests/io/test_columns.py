@@ -7,6 +7,7 @@ from pandas.testing import assert_frame_equal
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
+from tests.io.made_up import notes
 
 Y = np.random.default_rng(0).integers(100, 900, 40).astype(float)
 DS = pd.date_range("2021-01-01", periods=len(Y), unit="us")
@@ -14,10 +15,6 @@ DS = pd.date_range("2021-01-01", periods=len(Y), unit="us")
 
 def frame(columns):
     return pd.DataFrame({"Date": DS} | columns)
-
-
-def notes(table):
-    return " ".join(table.attrs["notes"])
 
 
 @pytest.mark.parametrize(

@@ -1,35 +1,19 @@
 """Reading by the hour: every way to stamp one, finer readings, clock changes and zones."""
 
-import numpy as np
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
+from tests.io.made_up import AUTUMN, HOUR, SPRING, lines, load, notes
 
-SPRING, AUTUMN = "2021-03-27", "2021-10-30"  # the day before the clocks change in Europe
-HOUR = pd.Timedelta(hours=1)
 MADRID = "Europe/Madrid"
-
-
-def load(start="2021-01-12", days=3, step="h", zone=None):
-    end = pd.Timestamp(start) + pd.Timedelta(days=days)
-    index = pd.date_range(start, end, freq=step, tz=zone, inclusive="left", unit="us")
-    return pd.Series(100.0 + np.arange(len(index)), index)
-
-
-def lines(readings, header, write):
-    return [header, *(f"{write(time)},{y}" for time, y in readings.items())]
 
 
 def assert_hours(table, expected):
     assert table["ds"].tolist() == expected.index.tolist()
     assert table["y"].tolist() == pytest.approx(expected.tolist())
-
-
-def notes(table):
-    return " ".join(table.attrs["notes"])
 
 
 @pytest.mark.parametrize(

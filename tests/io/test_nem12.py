@@ -5,6 +5,7 @@ import pytest
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
+from tests.io.made_up import notes
 
 HEADER = "100,NEM12,202401200000,MDP,RETAILER"
 
@@ -19,10 +20,6 @@ def day(date, value=1, minutes=30, quality="A"):
 
 def totals(table):
     return {(name, ds.day): y for name, ds, y in table.to_numpy()}
-
-
-def notes(table):
-    return " ".join(table.attrs["notes"])
 
 
 def test_channels_and_connections_stay_apart_in_one_unit(read_lines):

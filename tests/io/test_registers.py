@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
+from tests.io.made_up import notes
 
 USE = np.random.default_rng(0).integers(10, 40, 120).astype(float)
 DAYS = pd.date_range("2021-01-01", periods=len(USE) + 1, unit="us")
@@ -15,10 +16,6 @@ DAYS = pd.date_range("2021-01-01", periods=len(USE) + 1, unit="us")
 
 def register(use=USE, start=5000.0, times=DAYS, name="Meter reading (kWh)"):
     return pd.DataFrame({"Date": times[: len(use) + 1], name: start + np.append(0, np.cumsum(use))})
-
-
-def notes(table):
-    return " ".join(table.attrs["notes"])
 
 
 @pytest.mark.parametrize("name", ["Reading", "Zählerstand [kWh]", "Cumulative consumption", "Index compteur", "1.8.0"])

@@ -6,15 +6,7 @@ import pytest
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
-
-SPRING, AUTUMN = "2021-03-27", "2021-10-30"  # the day before the clocks change in Europe
-
-
-def load(start="2021-01-12", days=3, step="h", zone=None):
-    """Readings by the start of their interval, all different."""
-    end = pd.Timestamp(start) + pd.Timedelta(days=days)
-    index = pd.date_range(start, end, freq=step, tz=zone, inclusive="left")
-    return pd.Series(100.0 + np.arange(len(index)), index)
+from tests.io.made_up import AUTUMN, HOUR, SPRING, lines, load
 
 
 def by_day(table):
@@ -23,13 +15,6 @@ def by_day(table):
 
 def totals(readings):
     return readings.groupby(readings.index.date).sum().to_dict()
-
-
-def lines(readings, header, write):
-    return [header, *(f"{write(time)},{y}" for time, y in readings.items())]
-
-
-HOUR = pd.Timedelta(hours=1)
 
 
 @pytest.mark.parametrize(

@@ -97,6 +97,11 @@ def test_the_result_shares_nothing_with_the_callers_frame(either_path, months):
     assert months["y"][0] > 0
 
 
+def test_further_numbers_come_along(either_path, read_lines, regions):
+    frame = regions.assign(customers=regions["y"] * 3)
+    assert_frame_equal(read_lines(frame.to_csv(index=False)), frame)
+
+
 def test_a_name_in_another_case_joins_its_series(either_path, regions):
     assert_frame_equal(read(regions.assign(unique_id=["NORTH.", *regions["unique_id"][1:]])), regions)
     assert read(regions.replace("South", "north"))["unique_id"].nunique() == 2

@@ -13,7 +13,7 @@ from forecastnet.io.parsing import words
 from forecastnet.notes import listing
 
 _TELLING_WORDS = frozenset().union(
-    words.TEMPERATURE, words.HOLIDAY, words.CALENDAR, words.DAYS, words.METER,
+    words.TEMPERATURE, words.HOLIDAY, words.CALENDAR, words.DATE, words.DAYS, words.ENDING, words.METER,
     words.STATUS, words.VALID, words.INVALID, words.ESTIMATED,
 )  # fmt: skip
 

@@ -49,12 +49,14 @@ def names_degree_days(name: str) -> bool:
     return any(re.search(pattern, fold(name)) for pattern in _DEGREE_DAYS.values())
 
 
+def names_a_place(zone: str) -> bool:
+    """Labels such as EST and EDT only say which clock one row is on."""
+    return "/" in zone or zone == "UTC"
+
+
 def _holds_zones(column: Cells) -> bool:
-    """Labels such as EST and EDT say which clock one row is on, and name no place."""
-    if not _ZONE_NAME.fullmatch(fold(column.name)):
-        return False
-    zones = set(column.distinct()[0]) - {""}
-    return bool(zones) and all("/" in zone or zone == "UTC" for zone in zones)
+    zones = set(column.distinct()[0]) - {""} if _ZONE_NAME.fullmatch(fold(column.name)) else set()
+    return bool(zones) and all(map(names_a_place, zones))
 
 
 def find_regressors(table: Table, names: tuple[str, ...] | list[str]) -> dict[str, Cells]:

@@ -17,6 +17,8 @@ import pandas as pd
 import pyarrow as pa
 
 from forecastnet.data.frequency import Frequency
+from forecastnet.io.layout.column_roles import may_matter
+from forecastnet.io.layout.companion_columns import names_a_place
 from forecastnet.io.limits import check_bytes, check_shape
 from forecastnet.io.options import ReadOptions, is_zone
 from forecastnet.io.parsing.iso_stamps import split_times, stamp_type
@@ -77,7 +79,16 @@ def _leaves_reading_alone(options: ReadOptions) -> bool:
 
 def _is_tidy(names: list, options: ReadOptions) -> bool:
     needed = {"ds", "y", *options.regressors}
-    return needed <= set(names) <= {*needed, *_TEXT_COLUMNS, *_NUMBER_COLUMNS} and len(set(names)) == len(names)
+    further = set(names) - {*needed, *_TEXT_COLUMNS, *_NUMBER_COLUMNS}
+    # Without `unique_id`, a further column of numbers may name the series.
+    are_inert = not further or ("unique_id" in names and all(map(_is_inert, further)))
+    return needed <= set(names) and are_inert and len(set(names)) == len(names)
+
+
+def _is_inert(name: Any) -> bool:
+    """Whether a column of numbers under this name would only be carried along by the full reader."""
+    is_plain = isinstance(name, str) and name.isidentifier() and name.lower() not in ("y", *_TEXT_COLUMNS)
+    return is_plain and not may_matter(name)
 
 
 def _read_csv(open_stream: Callable[[], BinaryIO], size: int, place: str, options: ReadOptions) -> Readings | None:
@@ -135,7 +146,7 @@ def _gather(
         rows["unique_id"] = labels([ONLY_SERIES], np.zeros(count, np.int8), from_csv=False)
     if rows["unique_id"].codes.min() < 0:
         return None
-    if "timezone" in rows and not all(is_zone(zone) and "/" in zone for zone in rows["timezone"].categories):
+    if "timezone" in rows and not all(is_zone(zone) and names_a_place(zone) for zone in rows["timezone"].categories):
         return None
     if "second" in rows:
         rows.setdefault("offset", np.full(count, np.nan))

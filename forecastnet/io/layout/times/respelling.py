@@ -17,6 +17,7 @@ _MONTH, _DAY = r"(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
 _ROC_WRITTEN = re.compile(rf"{_ROC_YEAR}( ?年.*|/\d\d?(?:/\d\d?(?: .*)?)?|[-.]\d\d?[-.]\d\d?(?: .*)?)")
 _ROC_COMPACT = re.compile(rf"{_ROC_YEAR}{_MONTH}{_DAY}?")
 _ROC_ALONE = re.compile(_ROC_YEAR)
+_ROC_FORMS = (_ROC_WRITTEN, _ROC_COMPACT, _ROC_ALONE)
 # A spreadsheet's time is a date in the days around 1900-01-00, so 24:00 comes out as 1900-01-01.
 _DAY_ONE = r"^(1900[-/]0?1[-/]0?1|0?1[-/.]0?1[-/.]1900)([ T](0?0:00(:00)?|12:00(:00)? AM))?$"
 _DAY_ZERO = r"^(1899[-/]12[-/]3[01]|(3[01][-/.]12|12[-/]3[01])[-/.]1899|0?[01][-/.]0?[01][-/.]1900|1900-01-0[01])[ T]"
@@ -53,14 +54,8 @@ def _split_ranges(column: Cells) -> list[Cells]:
 
 def _western_years(column: Cells, sample: list[str], table: Table) -> Cells | None:
     """'108/01/31', '108年1月', '10801' and '1080131', or a column of such years alone."""
-    form = next(
-        (
-            form
-            for form in (_ROC_WRITTEN, _ROC_COMPACT, _ROC_ALONE)
-            if _most([bool(form.fullmatch(cell)) for cell in sample])
-        ),
-        None,
-    )
+    fitting = (form for form in _ROC_FORMS if _most([bool(form.fullmatch(cell)) for cell in sample]))
+    form = next(fitting, None)
     if form is None:
         return None
     texts, codes = column.distinct()

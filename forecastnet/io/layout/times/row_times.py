@@ -119,9 +119,8 @@ def find_row_times(table: Table, options: ReadOptions, *, bills: bool = False) -
         parts[:, 2] = whole_numbers(_unmerged(day))
         used.append(day)
     # Among days, a month without a day is that month's total.
-    is_subtotal = (
-        (parts[:, 1] > 0) & (parts[:, 2] == 0) & (np.count_nonzero(np.bincount(parts[:, 2].clip(0, 31))) > _FEW_DAYS)
-    )
+    are_days = np.count_nonzero(np.bincount(parts[:, 2].clip(0, 31))) > _FEW_DAYS
+    is_subtotal = (parts[:, 1] > 0) & (parts[:, 2] == 0) & are_days
     days = np.where(is_subtotal, NO_DAY, days_of_parts(parts))
     if (days == NO_DAY).all():
         raise NoTableError(f"{table.place}: {_why_no_dates(kinds, None)}")

@@ -55,9 +55,8 @@ def is_register(readings: Readings) -> bool:
         needed, is_suspect = _STEPS_OF_MONTHS if is_monthly else _STEPS_ALONE, bool(is_rough)
     if len(steps) < needed or not (is_suspect or (len(steps) >= _STEPS_ALONE and not is_demand)):
         return False
-    sign = (
-        f"{readings.place}: series {listing([*map(repr, rising)], 3)} hardly ever falls, like a meter's running total"
-    )
+    names = listing([*map(repr, rising)], 3)
+    sign = f"{readings.place}: series {names} hardly ever falls, like a meter's running total"
     # Months of demand can rise for years on end. Days and hours cannot.
     if is_suspect and (is_named or 2 * len(rising) > len(series)) and not (is_monthly and is_demand and not is_named):
         raise OptionNeeded(f"{sign}. Give --cumulative if it is one, or else --no-cumulative.", cumulative=True)
