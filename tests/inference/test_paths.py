@@ -25,10 +25,16 @@ def drawn(scales, horizon, count, seed=0):
 
 
 @pytest.mark.parametrize("frequency", Frequency)
-def test_the_processes_have_the_covariance_that_is_fitted(frequency):
-    scales = TIME_SCALES[frequency]
-    for values, expected in zip(drawn(scales, 30, 20_000).swapaxes(0, 1), scales.covariances(30), strict=True):
-        np.testing.assert_allclose(np.cov(values), expected, atol=0.04, rtol=0.04)
+def test_the_processes_have_the_textbook_covariances(frequency):
+    scales, steps = TIME_SCALES[frequency], np.arange(60)
+    *fading, level = scales.covariances(60)
+    np.testing.assert_allclose(level, 1 + np.minimum.outer(steps, steps) / scales.doubling)
+    for process, covariance in zip(scales.processes[:-1], fading, strict=True):
+        apart = steps[:: process.lag]
+        expected = np.exp(-apart / process.memory) if process.memory else apart == 0
+        np.testing.assert_allclose(
+            [covariance[0, apart], covariance[apart, apart] * expected], [expected] * 2, atol=0.02
+        )
 
 
 def test_planted_weights_are_found_again_and_no_errors_give_the_default():

@@ -5,6 +5,7 @@
 Each process starts with unit variance. Only the weights differ between series.
 """
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -16,12 +17,30 @@ import numpy as np
 from forecastnet.data.frequency import Frequency
 
 _FITTING_ROUNDS = 40
+_SLOW_COSINES = 8  # past these, each octave has the same say, or fast wiggles would outvote what moves a total
 
 
 class Process(NamedTuple):
     weight: float  # for a series with no past errors
     memory: float  # periods over which the correlation falls to 1/e
     lag: int = 1
+    shock_memory: float = 0.0  # the same for its shocks: an error in the daily shape spans several hours
+
+
+class _Recursion:
+    """x[t] = persistence * x[t - lag] + size * shock[t], with a steady variance of 1 unless it has `drift`."""
+
+    def __init__(self, memory: float, lag: int = 1, drift: float = 0.0) -> None:
+        self.persistence = math.exp(-lag / memory) if memory else 0.0
+        self._size = drift or math.sqrt(1 - self.persistence**2)
+        self._earlier: deque[np.ndarray] = deque(maxlen=lag)
+
+    def advance(self, shock: np.ndarray) -> None:
+        """Turn `shock` into the next value, in place."""
+        if len(self._earlier) == self._earlier.maxlen:
+            shock *= self._size
+            shock += self.persistence * self._earlier[0]
+        self._earlier.append(shock.copy())
 
 
 @dataclass(frozen=True)
@@ -39,10 +58,6 @@ class TimeScales:
     def default_weights(self) -> np.ndarray:
         return np.array([process.weight for process in self.processes])
 
-    @cached_property
-    def persistence(self) -> np.ndarray:
-        return np.array([np.exp(-process.lag / process.memory) if process.memory else 0 for process in self.processes])
-
     def variances(self, horizon: int) -> np.ndarray:
         """[step, process]"""
         variances = np.ones((horizon, len(self.processes)))
@@ -50,24 +65,20 @@ class TimeScales:
         return variances
 
     def covariances(self, horizon: int) -> np.ndarray:
-        """[process, step, step]"""
-        steps = np.arange(horizon)
-        apart, earlier = np.abs(steps[:, None] - steps), np.minimum(steps[:, None], steps)
-        parts = zip(self.processes, self.persistence, self.variances(horizon).T, strict=True)
-        return np.stack(
-            [(apart % one.lag == 0) * kept ** (apart // one.lag) * size[earlier] for one, kept, size in parts]
-        )
+        """[process, step, step], from the response to a unit shock at each step."""
+        impulses = np.repeat(np.eye(horizon)[:, None], len(self.processes), 1)
+        responses = np.stack(list(self.evolve(impulses)), 1)
+        return responses @ responses.mT
 
     def evolve(self, shocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
         """The processes step by step, made in place from each step's standard normal [process, ...] shocks."""
-        sizes = [*np.sqrt(1 - self.persistence[:-1] ** 2).tolist(), self.doubling**-0.5]
-        recent: list[deque[np.ndarray]] = [deque(maxlen=process.lag) for process in self.processes]
+        recursions = [(index, _Recursion(one.shock_memory)) for index, one in enumerate(self.processes)]
+        recursions += [(index, _Recursion(one.memory, one.lag)) for index, one in enumerate(self.processes[:-1])]
+        recursions = [(index, recursion) for index, recursion in recursions if recursion.persistence]
+        recursions.append((-1, _Recursion(np.inf, drift=self.doubling**-0.5)))
         for state in shocks:
-            for values, earlier, kept, size in zip(state, recent, self.persistence.tolist(), sizes, strict=True):
-                if kept and len(earlier) == earlier.maxlen:
-                    values *= size
-                    values += kept * earlier[0]
-                earlier.append(values)
+            for index, recursion in recursions:
+                recursion.advance(state[index])
             yield state
 
     def fit(self, errors: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -79,10 +90,11 @@ class TimeScales:
         growth = np.sqrt(self.variances(self.horizon) @ self.default_weights)  # which standardised errors have lost
         power = np.square((errors * growth) @ basis.T).sum(1) + self.prior_origins * self.default_weights @ spectra
         power /= counts[:, None] + self.prior_origins
+        weighted = spectra / (_SLOW_COSINES + np.arange(self.horizon))
         weights = np.tile(self.default_weights, (len(errors), 1))
         for _ in range(_FITTING_ROUNDS):  # the multiplicative update for the Itakura-Saito divergence
             expected = weights @ spectra
-            weights *= (power / expected**2) @ spectra.T / (expected**-1 @ spectra.T)
+            weights *= (power / expected**2) @ weighted.T / (expected**-1 @ weighted.T)
         return weights / weights.sum(1, keepdims=True)
 
     @cached_property
@@ -104,7 +116,10 @@ TIME_SCALES = {
         doubling=365, horizon=62, stride=61, origins=12, prior_origins=3,
     ),
     Frequency.HOURLY: TimeScales(
-        (Process(0.1, 4), Process(0.2, 96, lag=24), Process(0.4, 48), Process(0.18, 600), Process(0.12, np.inf)),
+        (
+            Process(0.03, 4), Process(0.15, 120, lag=24, shock_memory=5), Process(0.42, 48), Process(0.28, 600),
+            Process(0.12, np.inf),
+        ),
         doubling=8760, horizon=504, stride=720, origins=12, prior_origins=3,
     ),
 }  # fmt: skip
