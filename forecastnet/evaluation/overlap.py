@@ -10,6 +10,7 @@ from forecastnet.inference.fingerprints import recognised
 from forecastnet.inference.trained import Checkpoint
 from forecastnet.notes import listing
 
+_NAMED_SERIES = 5
 # The first release's files do not list their countries. Its monthly data has most of the world's, and its daily these:
 _EUROPE = "AL AT BA BE BG CH CZ DE DK EE ES FI FR GR HR HU IE IS IT LT LU LV ME MK NL NO PL PT RO RS SE SI SK TR"
 _FIRST_RELEASE = {
@@ -29,10 +30,8 @@ def last_seen(provenance: dict[str, Any], panel: Panel) -> np.ndarray:
     seen = np.full(len(panel), "", dtype=object)
     countries = np.array([_country(code) for code in panel.countries], dtype=object)[panel.country]
     for number, run in enumerate([provenance.get("training", {}), *provenance.get("finetuning", [])]):
-        last, matched, told = run.get("last", ""), *np.zeros((2, len(panel)), bool)
-        if run.get("fingerprints"):
-            matched, told = recognised(panel, run["fingerprints"])
-        own = np.where(matched | ~told, last, "").astype(object)
+        last, (matched, marked) = run.get("last", ""), recognised(panel, run)
+        own = np.where(matched | ~marked, last, "").astype(object)
         if number == 0 and (regions := _regions(provenance, panel)):
             for country in set(countries) - {""}:
                 dates = [date for code, date in regions.items() if _country(code) == country]
@@ -50,7 +49,7 @@ def seen_warning(checkpoint: Checkpoint, label: str, panel: Panel, series: np.nd
         return None
     return (
         f"{label} was trained on data up to {dates[inside].max()}, inside the tested period, and may have seen "
-        f"{listing([repr(name) for name in panel.ids[series[inside]][:5]], total=int(inside.sum()))}. "
+        f"{listing([repr(name) for name in panel.ids[series[inside]][:_NAMED_SERIES]], total=int(inside.sum()))}. "
         "If so, its scores here are too good."
     )
 

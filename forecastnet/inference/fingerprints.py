@@ -23,21 +23,27 @@ def fingerprints(panel: Panel) -> str:
     """The marks of the panel as text, thinned to each series' latest years; empty if one each is still too many."""
     if len(panel) > _MOST_MARKS:
         return ""
-    series, marks = _marks(panel)
+    series, _, marks = _marks(panel)
     years_back = np.searchsorted(series, series, side="right") - np.arange(len(series))
     kept = marks[np.argsort(years_back, kind="stable")[:_MOST_MARKS]]
     return base64.b64encode(np.unique(kept).astype(_MARK).tobytes()).decode()
 
 
-def recognised(panel: Panel, recorded: str) -> tuple[np.ndarray, np.ndarray]:
-    """Two of [series]: whether it has one of the `recorded` marks, and whether it has any mark to tell by."""
-    series, marks = _marks(panel)
+def recognised(panel: Panel, run: dict[str, Any]) -> tuple[np.ndarray, np.ndarray]:
+    """Two of [series]: whether it has a mark of this training run, and whether it has any from the run's dates."""
+    matched, marked = np.zeros((2, len(panel)), bool)
     try:
-        known = np.frombuffer(base64.b64decode(recorded), _MARK)
-    except (TypeError, ValueError):
-        series, marks, known = series[:0], marks[:0], marks[:0]
-    every = np.arange(len(panel))
-    return np.isin(every, series[np.isin(marks, known)]), np.isin(every, series)
+        known = np.frombuffer(base64.b64decode(run["fingerprints"]), _MARK)
+        first, last = (
+            np.datetime64(run[edge]).astype(panel.frequency.traits.dtype).astype(int) for edge in ("first", "last")
+        )
+    except (KeyError, TypeError, ValueError):
+        return matched, marked
+    if len(known):
+        series, start, marks = _marks(panel)
+        matched[series[np.isin(marks, known)]] = True
+        marked[series[(first <= start) & (start + _VALUES - 1 <= last)]] = True
+    return matched, marked
 
 
 def without_fingerprints(provenance: Any) -> Any:
@@ -47,15 +53,16 @@ def without_fingerprints(provenance: Any) -> Any:
     return [*map(without_fingerprints, provenance)] if isinstance(provenance, list) else provenance
 
 
-def _marks(panel: Panel) -> tuple[np.ndarray, np.ndarray]:
-    """The series and the mark of each year that begins with twelve known values, not all alike."""
+def _marks(panel: Panel) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The series, first period and mark of each year that begins with twelve known values, not all alike."""
     present = np.flatnonzero(panel.target.length)
     first, last = (YEAR.holding(panel, present, edge[present]) for edge in (panel.start, panel.end - 1))
     row, later = np.nonzero(np.arange((last - first).max(initial=0) + 1) <= (last - first)[:, None])
     series, years = present[row], first[row] + later
-    values = panel.target.window(series, YEAR.first_periods(panel, series, years), _VALUES)
+    start = YEAR.first_periods(panel, series, years)
+    values = panel.target.window(series, start, _VALUES)
     telling = np.ptp(values, axis=1) > 0
     shares = np.round(_RESOLUTION * (values[telling] / np.abs(values[telling]).sum(1, keepdims=True)))
     keys = np.column_stack([years[telling], shares]).astype("<i2")
     digests = b"".join(hashlib.blake2s(key.tobytes(), digest_size=_MARK.itemsize).digest() for key in keys)
-    return series[telling], np.frombuffer(digests, _MARK)
+    return series[telling], start[telling], np.frombuffer(digests, _MARK)

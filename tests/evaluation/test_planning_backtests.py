@@ -72,9 +72,9 @@ def test_origins_all_round_the_year_are_recommended_until_they_are_used():
 
 
 def test_a_series_is_known_by_its_fingerprints_under_another_name_and_unit():
-    provenance = {"training": {"last": "2020-12", "fingerprints": fingerprints(to_panel(months()))}}
+    provenance = {"training": {"first": "2015-01", "last": "2020-12", "fingerprints": fingerprints(to_panel(months()))}}
     grown = scaled(months(90, "grown")[13:], True, 1e-3)
-    panel = to_panel(pd.concat([grown, months(90, "other", seed=1), months(8, "short")]))
+    panel = to_panel(pd.concat([grown, months(90, "other", seed=1), months(30, "short", start="2020-06-01")]))
     assert dict(zip(panel.ids, last_seen(provenance, panel), strict=True)) == {
         "grown": "2020-12",
         "other": "",
