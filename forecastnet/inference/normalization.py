@@ -39,9 +39,9 @@ def normalize_panel(panel: Panel, by: str | None = None) -> pd.DataFrame:
         )
     ordinary, weather = _without_holidays(panel), np.full(len(panel.target.flat), np.nan)
     normals: dict[int, tuple[int, int]] = {}
-    for series in range(len(panel)):
-        if found := _weather_share(panel, ordinary, series):
-            weather[panel.target.offset[series] :][: panel.target.length[series]], normals[series] = found
+    for one, (offset, length) in enumerate(zip(panel.target.offset, panel.target.length, strict=True)):
+        if found := _weather_share(panel, ordinary, one):
+            weather[offset : offset + length], normals[one] = found
     done = np.array(list(normals), dtype=int)
     _report(panel, done, normals)
     series, periods = panel.target.coordinates()

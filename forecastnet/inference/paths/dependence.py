@@ -73,8 +73,10 @@ def _take_out_weather(checkpoint: Checkpoint, windows: WindowSet, window: int, p
     panel, series, origin = windows.panel, int(windows.series[window]), int(windows.origin[window])
     first, stop = fitted_span(panel, series, origin)
     response = fit_response(panel, series, first, stop)
-    years = response and weather_years(response, origin, windows.horizon, checkpoint.model.uses_temperature)
-    if response is None or years is None:
+    if response is None:
+        return None
+    years = weather_years(response, origin, windows.horizon, checkpoint.model.uses_temperature)
+    if years is None:
         return None
     level = demand_level(values_of(panel.target, series, first, stop), panel.frequency)
     explained = np.nan_to_num(Climate.of(response, first, stop).departure() * level)
