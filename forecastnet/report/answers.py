@@ -1,8 +1,10 @@
 """All that a page or a workbook asks of a forecast, for the series that it shows. Paths are drawn for those alone."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +18,7 @@ from forecastnet.inference.hierarchy import with_sums
 from forecastnet.inference.paths.sampled import SampledForecast
 from forecastnet.inference.question import Question
 from forecastnet.inference.stretches import Stretches, included_stretches
-from forecastnet.inference.summaries import peaks, stretch_rows, totals, whole_stretches
+from forecastnet.inference.summaries import peaks, totals, whole_stretches
 from forecastnet.notes import muted_notes
 from forecastnet.report.attention import Signs
 from forecastnet.report.display import DISPLAY, MAX_SERIES
@@ -27,6 +29,8 @@ PLANNING_LEVEL = 80.0  # the top of this range is passed one time in ten
 # The stretches of the headline, beside the calendar periods.
 NEXT_PERIOD, NEXT_YEAR = "next period", "next year"
 
+Row = dict[str, Any]  # the columns of a total or a peak, with its `first`, `last` and `peak-at` as periods
+
 
 @dataclass(frozen=True)
 class SeriesAnswer:
@@ -34,16 +38,13 @@ class SeriesAnswer:
     is_sum: bool
     steps: pd.DataFrame  # with components
     asked: pd.DataFrame  # the rows of the command's own output
-    totals: pd.DataFrame  # this and the next have `stretch`: a calendar period, 'all', NEXT_PERIOD or NEXT_YEAR
-    peaks: pd.DataFrame
+    # By calendar period, 'all', NEXT_PERIOD or NEXT_YEAR; both kinds of row have the same stretches.
+    totals: dict[str, list[Row]]
+    peaks: dict[str, list[Row]]
 
     @property
     def name(self) -> str:
         return self.timeline.panel.ids[self.timeline.series]
-
-    def over(self, stretch: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Its totals and its peaks, which have the same periods."""
-        return self.totals[self.totals["stretch"] == stretch], self.peaks[self.peaks["stretch"] == stretch]
 
 
 @dataclass(frozen=True)
@@ -79,22 +80,24 @@ class Answers:
     def periods(self) -> list[str]:
         """The calendar periods of totals and peaks: those that planners use, and the one that was asked for."""
         frequency = self.panel.frequency
-        return list(
-            dict.fromkeys(filter(None, (self.forecast.question.period(frequency), *DISPLAY[frequency].planning)))
-        )
+        asked = self.forecast.question.period(frequency)
+        return [by for by in dict.fromkeys((asked, *DISPLAY[frequency].planning)) if by]
 
     @cached_property
     def series(self) -> list[SeriesAnswer]:
         panel, names = self.panel, self.panel.ids[self.shown]
         with muted_notes():
             calendars = daily_calendars(panel, self.shown, self.forecast.wanted.shape[1])
-        summaries = [
-            pd.concat(tables, ignore_index=True) for tables in zip(*map(self._summaries, self._parts), strict=True)
-        ]
-        tables = [by_series(rows, names) for rows in (self.steps, self.asked, *summaries)]
+        steps, asked = by_series(self.steps, names), by_series(self.asked, names)
+        sums: dict[str, dict[str, list[Row]]] = {name: defaultdict(list) for name in names}
+        highs: dict[str, dict[str, list[Row]]] = {name: defaultdict(list) for name in names}
+        for part in self._parts:
+            for name, stretch, total, peak in self._summaries(part):
+                sums[name][stretch].append(total)
+                highs[name][stretch].append(peak)
         is_sum = (self.shown >= len(self.forecast.own.panel)).tolist()
         return [
-            SeriesAnswer(Timeline(panel, index, calendars), summed, *(own[name] for own in tables))
+            SeriesAnswer(Timeline(panel, index, calendars), summed, steps[name], asked[name], sums[name], highs[name])
             for index, summed, name in zip(self.shown, is_sum, names, strict=True)
         ]
 
@@ -115,8 +118,8 @@ class Answers:
         parts = self.forecast.parts(Question(hierarchy=self.forecast.question.hierarchy))
         return [replace(part, wanted=part.wanted & part.panel.ids[part.series].isin(names)[:, None]) for part in parts]
 
-    def _summaries(self, part: SampledForecast) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Totals and peaks of all the stretches at once, since each pass draws the paths anew."""
+    def _summaries(self, part: SampledForecast) -> Iterator[tuple[str, str, Row, Row]]:
+        """A series, a kind of stretch, a total and a peak. All are made at once: each pass draws the paths anew."""
         forecast, frequency = self.forecast, self.panel.frequency
         periods = [by for by in (*self.periods, *(["day"] if frequency.within_day else [])) if by != WHOLE_HORIZON]
         with muted_notes():
@@ -131,9 +134,9 @@ class Answers:
             months = np.isin(name, [MONTH.name, NEXT_PERIOD])
             for column, values in totals(part, stretches.take(months), levels, closed_form).items():
                 sums[column][months] = values
-        highs = peaks(part, stretches, levels)
-        total_rows, peak_rows = (stretch_rows(part, stretches, own, True).assign(stretch=name) for own in (sums, highs))
-        return total_rows, peak_rows
+        span = {"first": stretches.first, "last": stretches.stop - 1}
+        rows = (pd.DataFrame(own | span).to_dict("records") for own in (sums, peaks(part, stretches, levels)))
+        return zip(part.panel.ids[part.series[stretches.window]], name.tolist(), *rows, strict=True)
 
 
 def _headline_stretches(part: SampledForecast) -> dict[str, Stretches]:

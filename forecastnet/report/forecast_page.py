@@ -6,22 +6,23 @@ import numpy as np
 
 from forecastnet.analysis.quality import inspect_series
 from forecastnet.inference.forecast import Forecast
-from forecastnet.notes import Topic, counted
+from forecastnet.notes import Topic
 from forecastnet.progress import track
 from forecastnet.report import planning_blocks, wording
-from forecastnet.report.answers import NEXT_YEAR, Answers, SeriesAnswer
+from forecastnet.report.answers import Answers, SeriesAnswer
 from forecastnet.report.attention import reasons
-from forecastnet.report.blocks import Block, Card, Cards, Chart, Section, Table, Text
+from forecastnet.report.blocks import Block, Cards, Chart, Section, Text
 from forecastnet.report.forecast_charts import components_figure, forecast_figure
+from forecastnet.report.forecast_overview import overview
 from forecastnet.report.forecast_tables import daily_peak_blocks, period_blocks
-from forecastnet.report.headline import Headline, headlines, revision, revision_cards
-from forecastnet.report.page import Page, left_out, warnings_on, write_page
+from forecastnet.report.headline import Headline, headlines, revision_cards
+from forecastnet.report.page import Page, warnings_on, write_page
 from forecastnet.report.quality_blocks import quality_blocks
-from forecastnet.report.subject import Measure, Subject, describe_history, total_unit
+from forecastnet.report.subject import Subject, describe_history
 from forecastnet.report.track_record import TrackRecord, track_records
 from forecastnet.report.weather_chart import weather_blocks
 
-_FEW_SERIES = 20  # with more, a chart holds only the history that it opens on, and fewer paths and dots
+_FEW_SERIES = 20  # with more, a chart holds only the history that it opens on, few paths, and no weather
 _PATHS, _PATHS_OF_MANY = 20, 6
 _NEGLIGIBLE = 1e-6  # of the forecast
 _PART_MEANINGS = {
@@ -39,37 +40,31 @@ def write_forecast_report(path: str | os.PathLike[str], subject: Subject, answer
     tested = track_records(forecast.checkpoint, forecast.own.panel, own, forecast.wanted.shape[1], forecast.levels)
     records = dict(zip(panel.ids[own], tested, strict=True))
     paths = dict(answers.paths(_PATHS if few else _PATHS_OF_MANY))
-    views, why, heads = {}, {}, {}
+    views, why, heads, unit = {}, {}, {}, panel.frequency.unit
     for answer in track(shown, "Writing the report", len(shown)):
         name, timeline, record = answer.name, answer.timeline, records.get(answer.name)
-        measure, found = (
-            subject.measure(panel, timeline.series),
-            inspect_series(panel, timeline.series, timeline.calendars),
-        )
+        measure = subject.measure(panel, timeline.series)
+        found = inspect_series(panel, timeline.series, timeline.calendars)
         heads[name] = headlines(answer, measure, forecast.levels, forecast.question.peak)
         why[name] = reasons(panel, answers.signs, timeline.series, record, found)
         ahead, point = timeline.periods(answer.steps["ds"]), answer.steps["yhat"].to_numpy()
-        day_totals, day_peaks = answer.over("day")
-        day_totals = day_totals if measure is Measure.ENERGY else day_totals[:0]
         views[name] = [
             _opening(answer, forecast, heads[name], record, few),
-            Section("Each day's peak", daily_peak_blocks(timeline, day_peaks, day_totals, total_unit(panel))),
+            Section("Each day's peak", daily_peak_blocks(answer, measure)),
             Section("Since the previous forecast", planning_blocks.revision_blocks(answer, forecast.question)),
             Section("For planning", planning_blocks.planning_blocks(answer, answers.periods, measure, paths[name])),
-            Section(
-                f"{panel.frequency.unit.capitalize()} by {panel.frequency.unit}", period_blocks(timeline, answer.steps)
-            ),
+            Section(f"{unit.capitalize()} by {unit}", period_blocks(timeline, answer.steps)),
             Section("Load against temperature", weather_blocks(timeline, ahead, point) if few and record else []),
             Section("What the forecast is made of", _components(answer, list(forecast.arrays.components))),
             *([record.section()] if record else []),
             Section("Gaps and outliers", quality_blocks(found, timeline)),
         ]
     ranked = sorted(shown, key=lambda one: (not one.is_sum, 0 if one.is_sum else -len(why[one.name])))
-    overview = [Section("", warnings_on(Topic.FINDING))]
+    top = [Section("", warnings_on(Topic.FINDING))]
     if len(shown) > 1:
-        overview.append(_overview(answers, _ranking(ranked, heads, records, why), records, why))
+        top.append(overview(answers, ranked, heads, records, why))
     by_name = {one.name: views[one.name] for one in ranked}
-    write_page(path, Page("Demand forecast", subject, describe_history(forecast.own.panel), overview, by_name))
+    write_page(path, Page("Demand forecast", subject, describe_history(forecast.own.panel), top, by_name))
 
 
 def _opening(
@@ -80,9 +75,8 @@ def _opening(
     cards = Cards([*(head.card() for head in heads), *moved, *(record.cards() if record else [])])
     chart = Chart("History and forecast", forecast_figure(answer.timeline, answer.steps, whole_history), "tall")
     unit = "" if answer.timeline.unit else "Figures are in the unit of the history. "
-    return Section(
-        "", [cards, chart, Text(f"{unit}Demand should fall inside the {level}% range {level} times in 100.", "aside")]
-    )
+    meaning = f"{unit}Demand should fall inside the {level}% range {level} times in 100."
+    return Section("", [cards, chart, Text(meaning, "aside")])
 
 
 def _components(answer: SeriesAnswer, names: list[str]) -> list[Block]:
@@ -94,56 +88,10 @@ def _components(answer: SeriesAnswer, names: list[str]) -> list[Block]:
         return []
     first, last = wording.numbers(trend[[0, -1]])
     course = f"is {first}" if first == last else f"goes from {first} to {last}"
+    course = f"{course} {answer.timeline.unit}".strip()
     meanings = " ".join(_PART_MEANINGS.get(part, f"{part}: the effect of that column.") for part in parts)
     return [
-        Text(
-            f"The trend {f'{course} {answer.timeline.unit}'.strip()}. The bars show what is added to it or taken off."
-        ),
+        Text(f"The trend {course}. The bars show what is added to it or taken off."),
         Chart("The parts of the forecast", components_figure(answer.timeline, rows, parts), "short"),
         Text(meanings, "aside"),
     ]
-
-
-def _ranking(
-    ranked: list[SeriesAnswer],
-    heads: dict[str, list[Headline]],
-    records: dict[str, TrackRecord],
-    why: dict[str, list[str]],
-) -> Table:
-    names = [one.name for one in ranked]
-    last = [max(reversed(heads[name]), key=lambda head: head.stretch == NEXT_YEAR) for name in names]
-    words = [head.measure.value for head in last]
-    mixed = len(set(words)) > 1
-    figures = [head.text(head.value) + (f" ({word})" if mixed else "") for head, word in zip(last, words, strict=True)]
-    columns = {
-        "Series": names,
-        "Why look": ["; ".join(["a sum of series"] * one.is_sum + why[one.name]) for one in ranked],
-        wording.headed("Forecast" if mixed else f"Forecast {words[0]}", last[0].unit): figures,
-    }
-    level = min(last[0].bounds)
-    columns[f"{level:.10g}% range"] = [" to ".join(map(head.text, head.bounds[level])) for head in last]
-    columns[f"On {last[0].earlier_name}"] = wording.percents((head.change for head in last), sign="+")
-    if "previous" in ranked[0].asked:
-        columns["Since the previous forecast"] = wording.percents((revision(one)[0] for one in ranked), sign="+")
-    for heading, measure in (("Recent MAPE", "mape"), ("Seasonal naive", "naive_mape")):
-        columns[heading] = wording.percents(getattr(records.get(name), measure, np.nan) for name in names)
-    return Table(columns, words=["Why look"], picks_series=True)
-
-
-def _overview(answers: Answers, table: Table, records: dict[str, TrackRecord], why: dict[str, list[str]]) -> Section:
-    count, given = int(answers.signs.forecast.sum()), len(answers.panel)
-    cards = [
-        Card("Series forecast", f"{count:,}", [f"{given - count:,} skipped: see the notes"] if count < given else []),
-        Card(
-            "Worth a look", f"{sum(map(bool, why.values())):,}", [f"Of the {len(why):,} below, where they come first"]
-        ),
-    ]
-    tested = np.array([(record.mape, record.naive_mape) for record in records.values() if np.isfinite(record.mape)])
-    if len(tested):
-        own, naive = wording.percents(np.median(tested, axis=0))
-        details = [f"The median of {counted(len(tested), 'series')}", f"Seasonal naive missed by {naive}"]
-        cards.append(Card("Average miss in the recent past", own, details))
-    hint = Text(
-        "Figures cover the horizon, or its first year if it is longer. Choose a name to see that series.", "aside"
-    )
-    return Section("", [Cards(cards), *left_out(count, "that most need attention"), table, hint])

@@ -9,8 +9,10 @@ from forecastnet.evaluation.scoring import interval_levels
 from forecastnet.io.digits import decimals_for
 from forecastnet.notes import counted
 from forecastnet.report import wording
+from forecastnet.report.answers import SeriesAnswer
 from forecastnet.report.blocks import Block, Table, Text
 from forecastnet.report.display import DISPLAY, LONGEST_TABLE
+from forecastnet.report.subject import Measure, total_unit
 from forecastnet.report.timeline import Timeline
 
 _DAYS_OF_PEAKS = 31
@@ -43,12 +45,13 @@ def period_blocks(timeline: Timeline, rows: pd.DataFrame) -> list[Block]:
     return [with_holidays(columns, timeline.holidays(periods)), *_rest(len(rows) - len(shown), timeline.frequency.unit)]
 
 
-def daily_peak_blocks(timeline: Timeline, peaks: pd.DataFrame, totals: pd.DataFrame, total_unit: str) -> list[Block]:
-    """From the rows of peaks and of totals by day; the second may be empty."""
-    if peaks.empty:
+def daily_peak_blocks(answer: SeriesAnswer, measure: Measure) -> list[Block]:
+    """For hours."""
+    timeline, peaks = answer.timeline, answer.peaks["day"]
+    if not peaks or not timeline.frequency.within_day:
         return []
-    shown = peaks.head(_DAYS_OF_PEAKS)
-    first, likely = timeline.periods(shown["ds"]), timeline.periods(shown["peak-at"])
+    shown = pd.DataFrame(peaks[:_DAYS_OF_PEAKS])
+    first, likely = shown["first"].to_numpy(), shown["peak-at"].to_numpy()
     columns = {"Day": wording.dates(timeline.days(first), Frequency.DAILY)}
     columns |= forecast_columns(shown, "Peak", timeline.unit, slice(1))
     columns["Likely hour"] = [hour[-len("00:00") :] for hour in timeline.axis(likely)]
@@ -57,9 +60,9 @@ def daily_peak_blocks(timeline: Timeline, peaks: pd.DataFrame, totals: pd.DataFr
     earlier = np.array([timeline.values(np.arange(*span)).max() for span in zip(begins, stops, strict=True)])
     if not np.isnan(earlier).all():
         columns["Peak a week earlier"] = wording.numbers(earlier, decimals_for(shown["yhat"]))
-    if len(totals):
-        energy = shown[["ds"]].merge(totals, how="left")["yhat"]
-        columns[wording.headed("Energy", total_unit)] = wording.numbers(energy)
+    if measure is Measure.ENERGY:
+        energy = [day["yhat"] for day in answer.totals["day"][:_DAYS_OF_PEAKS]]
+        columns[wording.headed("Energy", total_unit(timeline.panel))] = wording.numbers(energy)
     meaning = "A day's peak is as likely to be above this as below. It exceeds the highest forecast hour, since any of"
     return [
         with_holidays(columns, timeline.holidays(first)),

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from forecastnet.inference.rows import bound_names
 from forecastnet.io.digits import decimals_for
 from forecastnet.notes import counted
 from forecastnet.report import wording
-from forecastnet.report.answers import NEXT_PERIOD, NEXT_YEAR, SeriesAnswer
+from forecastnet.report.answers import NEXT_PERIOD, NEXT_YEAR, Row, SeriesAnswer
 from forecastnet.report.blocks import Card
 from forecastnet.report.display import DISPLAY
 from forecastnet.report.subject import Measure, total_unit
@@ -62,17 +61,17 @@ def headlines(answer: SeriesAnswer, measure: Measure, levels: list[float], peaks
         measures = list(dict.fromkeys([Measure.PEAK, *measures]))
     found: dict[str, Headline] = {}
     for stretch, one in product((NEXT_PERIOD, NEXT_YEAR, WHOLE_HORIZON), measures):
-        for row in answer.over(stretch)[one is Measure.PEAK].to_dict("records"):
-            head = _headline(answer.timeline, row, one, levels)
+        for row in (answer.peaks if one is Measure.PEAK else answer.totals)[stretch]:
+            head = _headline(answer.timeline, stretch, row, one, levels)
             found.setdefault(head.label, head)  # the horizon may be just the next period
     return list(found.values())
 
 
 def revision(answer: SeriesAnswer) -> tuple[float, int]:
     """The percent by which the rows that the previous forecast shares have moved, and how many those are."""
-    shared = (
-        answer.asked.dropna(subset="previous") if "previous" in answer.asked else answer.asked.assign(previous=0)[:0]
-    )
+    if "previous" not in answer.asked:
+        return np.nan, 0
+    shared = answer.asked.dropna(subset="previous")
     return float(wording.change(np.array(shared["yhat"].sum()), np.array(shared["previous"].sum()))), len(shared)
 
 
@@ -82,9 +81,9 @@ def revision_cards(answer: SeriesAnswer, period: str) -> list[Card]:
     return [Card("Since the previous forecast", wording.percent(percent, sign="+"), details)] if count else []
 
 
-def _headline(timeline: Timeline, row: dict[str, Any], measure: Measure, levels: list[float]) -> Headline:
+def _headline(timeline: Timeline, stretch: str, row: Row, measure: Measure, levels: list[float]) -> Headline:
     frequency, display = timeline.frequency, DISPLAY[timeline.frequency]
-    first, last = timeline.period(row["ds"]), timeline.period(row["end"])
+    first, last = row["first"], row["last"]
     then, name = years_on(timeline.panel, timeline.series, np.array([first, last + 1]), -1), "a year earlier"
     if frequency.within_day and last - first < display.lag:
         then, name = np.array([first, last + 1]) - display.lag, display.lag_name
@@ -93,11 +92,11 @@ def _headline(timeline: Timeline, row: dict[str, Any], measure: Measure, levels:
     low_high = {level: tuple(row[bound] / divisor for bound in bound_names(level)) for level in levels}
     word = "peak" if measure is Measure.PEAK and frequency.within_day else measure.value
     label = _label(timeline, first, last) + (f", {word}" if last > first else "")
-    when = timeline.dates([timeline.period(row["peak-at"])])[0] if "peak-at" in row and last > first else ""
+    when = timeline.dates([row["peak-at"]])[0] if "peak-at" in row and last > first else ""
     if frequency.within_day:
         when = re.sub(r" \d{4}(?= )", ",", when)  # the label has the year
     return Headline(
-        row["stretch"],
+        stretch,
         measure,
         label,
         row["yhat"] / divisor,

@@ -22,7 +22,7 @@ _LONGEST_PATH = 744  # periods drawn one by one; more hours are drawn by the hig
 def planning_blocks(answer: SeriesAnswer, periods: list[str], measure: Measure, paths: np.ndarray) -> list[Block]:
     """A table for each kind of calendar period that the forecast completes. `paths` is [path, step]."""
     by_day = answer.timeline.frequency.within_day  # which the table of each day's peak has given
-    tables = [_table(answer, by, measure) for by in periods if len(answer.over(by)[0]) and not (by_day and by == "day")]
+    tables = [_table(answer, by, measure) for by in periods if answer.totals[by] and not (by_day and by == "day")]
     if not tables:
         return []
     meaning = (
@@ -38,9 +38,10 @@ def revision_blocks(answer: SeriesAnswer, question: Question) -> list[Block]:
     by = question.period(timeline.frequency)
     if by is None or "previous" not in rows or rows["previous"].isna().all():
         return []
+    first, last = (timeline.periods(rows[end]) for end in ("ds", "end" if "end" in rows else "ds"))
     unit = timeline.unit if question.peak else total_unit(timeline.panel)
     columns = {
-        "Period": _names(timeline, rows, by),
+        "Period": _names(timeline, first, last, by),
         **forecast_columns(rows, "Peak" if question.peak else "Total", unit, slice(0)),
     }
     columns["Previous forecast"] = wording.numbers(rows["previous"], decimals_for(rows["yhat"]))
@@ -48,11 +49,10 @@ def revision_blocks(answer: SeriesAnswer, question: Question) -> list[Block]:
     return [Table(columns)]
 
 
-def _names(timeline: Timeline, rows: pd.DataFrame, by: str) -> list[str]:
-    """'2026', 'Q1 2026', 'Jan 2026' and so on, for rows of totals or peaks."""
-    first = timeline.periods(rows["ds"])
+def _names(timeline: Timeline, first: np.ndarray, last: np.ndarray, by: str) -> list[str]:
+    """'2026', 'Q1 2026', 'Jan 2026' and so on, for stretches from `first` to `last`."""
     if by == "all":
-        return [timeline.span(*ends) for ends in zip(first, timeline.periods(rows["end"]), strict=True)]
+        return [timeline.span(*ends) for ends in zip(first, last, strict=True)]
     days = pd.DatetimeIndex(timeline.days(first).astype("datetime64[D]"))
     if by in ("year", "quarter"):
         return [f"Q{day.quarter} {day.year}" if by == "quarter" else str(day.year) for day in days]
@@ -61,8 +61,15 @@ def _names(timeline: Timeline, rows: pd.DataFrame, by: str) -> list[str]:
 
 
 def _table(answer: SeriesAnswer, by: str, measure: Measure) -> Table:
-    timeline, (totals, peaks) = answer.timeline, (rows.head(LONGEST_TABLE) for rows in answer.over(by))
-    columns = {"Period" if by == "all" else by.capitalize(): _names(timeline, totals, by)}
+    timeline, (totals, peaks) = (
+        answer.timeline,
+        (pd.DataFrame(own[by][:LONGEST_TABLE]) for own in (answer.totals, answer.peaks)),
+    )
+    columns = {
+        "Period" if by == "all" else by.capitalize(): _names(
+            timeline, totals["first"].to_numpy(), totals["last"].to_numpy(), by
+        )
+    }
     if measure is Measure.ENERGY:
         decimals = decimals_for(totals["yhat"])
         columns[wording.headed("Energy", total_unit(timeline.panel))] = wording.numbers(totals["yhat"], decimals)
@@ -74,7 +81,7 @@ def _table(answer: SeriesAnswer, by: str, measure: Measure) -> Table:
     word, decimals = "Peak" if is_load else f"Highest {timeline.frequency.unit}", decimals_for(peaks["yhat"])
     columns[wording.headed(f"{word} 50/50", timeline.unit)] = wording.numbers(peaks["yhat"], decimals)
     columns[wording.headed(f"{word} 90/10", timeline.unit)] = wording.numbers(peaks[_HIGH], decimals)
-    columns["Most likely"] = timeline.dates(timeline.periods(peaks["peak-at"]))
+    columns["Most likely"] = timeline.dates(peaks["peak-at"])
     return Table(columns)
 
 

@@ -39,9 +39,6 @@ class Timeline:
     def periods(self, stamps: pd.Series) -> np.ndarray:
         return self.panel.periods_at(np.full(len(stamps), self.series), stamps)
 
-    def period(self, stamp: pd.Timestamp) -> int:
-        return int(self.periods(pd.Series([stamp]))[0])
-
     def values(self, periods: np.ndarray) -> np.ndarray:
         """The history; NaN outside it."""
         return self.panel.target.at(np.full(len(periods), self.series), periods)

@@ -1,6 +1,7 @@
 """How a checkpoint would have done on each series' own recent past, beside seasonal naive."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -35,15 +36,15 @@ class TrackRecord:
     timeline: Timeline
     seen: str | None = None  # a warning that training reached into the rows
 
-    @property
+    @cached_property
     def mape(self) -> float:
         return float(self.scores["mape"].iloc[0]) if len(self.scores) else np.nan
 
-    @property
+    @cached_property
     def naive_mape(self) -> float:
         return float(self.scores["mape"].iloc[-1]) if len(self.scores) else np.nan
 
-    @property
+    @cached_property
     def ranges_too_narrow(self) -> bool:
         """Whether some range missed far more often than it should have."""
         if self.scores.empty or self.scores["n"].iloc[0] < _FEWEST_FOR_COVERAGE:
@@ -54,7 +55,7 @@ class TrackRecord:
     def cards(self) -> list[Card]:
         if np.isnan(self.mape):
             return []
-        first, last, _ = self._extent()
+        first, last, _ = self._extent
         details = [f"Over {self.timeline.span(first, last)}"]
         if len(self.scores) > 1:
             details.append(f"Seasonal naive missed by {wording.percent(self.naive_mape)}")
@@ -65,7 +66,7 @@ class TrackRecord:
     def section(self) -> Section:
         if self.rows.empty:
             return Section(_HEADING, [Text("The history is too short to try the model on its own past.")])
-        first, last, horizon = self._extent()
+        first, last, horizon = self._extent
         frequency = self.timeline.frequency
         method = (
             f"The model forecast {self.timeline.span(first, last)}, up to "
@@ -85,6 +86,7 @@ class TrackRecord:
         ]
         return Section(_HEADING, blocks)
 
+    @cached_property
     def _extent(self) -> tuple[int, int, int]:
         period, cutoff = (self.timeline.periods(self.rows[name]) for name in ("ds", "cutoff"))
         return period.min(), period.max(), (period - cutoff).max()

@@ -49,7 +49,7 @@ def test_until_equals_the_history_cut_there_whatever_follows(piped):
 
 def test_a_saved_workbook_is_scored_and_set_beside_the_next_forecast(piped):
     assert run(["forecast", "demand.csv", "--until", "2022-09", "-o", "old.xlsx"]) == 0
-    old, history = pd.read_excel("old.xlsx"), months(96)
+    old, history = pd.read_excel("old.xlsx", engine="openpyxl"), months(96)
     error = 100 * (1 - old["yhat"][:3].to_numpy() / history["y"].tail(3).to_numpy())
     assert piped("score old.xlsx demand.csv --by ds")["bias"].tolist() == pytest.approx(error)
     assert piped("score old.xlsx demand.csv")["mape"].tolist() == pytest.approx([np.abs(error).mean()])
@@ -74,7 +74,7 @@ def test_the_workbook_holds_rows_summary_chart_assumptions_and_notes(folder):
         run(["forecast", str(folder / "demand.csv"), *known, "--title", title, "--unit", "GWh", "-o", "out.xlsx"]) == 0
     )
     expected = fn.forecast("demand.csv", level=[80, 95], country="DE-BY", exclude="2020-03:2020-06", changes="plan.csv")
-    assert_same(pd.read_excel("out.xlsx"), expected)
+    assert_same(pd.read_excel("out.xlsx", engine="openpyxl"), expected)
     book = openpyxl.load_workbook("out.xlsx")
     assert book.sheetnames == ["Data", "Summary", "Assumptions", "Notes"]
     assert (book["Data"].freeze_panes, book["Data"]["C2"].number_format) == ("A2", "#,##0")
@@ -154,4 +154,4 @@ def test_a_terminal_of_80_columns_is_enough(command, names):
 def test_a_series_with_an_unknown_country_is_skipped_and_the_others_are_handed_on():
     pd.concat([months().assign(country="ES"), months(name="b").assign(country="XX")]).to_csv("demand.csv", index=False)
     assert run(["forecast", "demand.csv", "-o", "out.xlsx", "--report", "out.html"]) == 0
-    assert set(pd.read_excel("out.xlsx")["unique_id"]) == {"a"}
+    assert set(pd.read_excel("out.xlsx", engine="openpyxl")["unique_id"]) == {"a"}
