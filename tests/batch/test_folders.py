@@ -6,6 +6,7 @@ import pytest
 
 import forecastnet as fn
 from forecastnet.batch import job, screening, workers
+from forecastnet.batch.backtesting import backtest_folder
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
@@ -93,26 +94,16 @@ def test_daily_totals_with_future_weather_for_one_series(command, tmp_path, out,
     assert_holds(out, model.predict(days, level=90, country="ES", future=EXAMPLES / "future.csv", total=True))
 
 
-def test_backtest_has_one_schedule_and_pooled_scores(command, history, folder, out, checkpoint, assert_holds):
-    whole = folder.with_name("whole.parquet")
-    history.to_parquet(whole)
-    alone = command("backtest", whole, "--checkpoint", checkpoint, "-o", out.with_suffix(".parquet")).out
-    in_parts = command("backtest", folder, "--checkpoint", checkpoint, "-o", out).out
-    assert_holds(out, pd.read_parquet(out.with_suffix(".parquet")))
-
-    def cells(printed):
-        found = {}
-        for row in filter(None, map(str.split, printed.splitlines())):
-            if row[0] == "model":
-                header = row
-            elif len(row) > 1:
-                key = tuple(row[: header.index("n")])
-                found |= {(key, name): cell for name, cell in zip(header, row, strict=False)}
-        return found
-
-    pooled = cells(in_parts)
-    assert {(("tiny", "2021"), "coverage-95"), (("seasonal-naive",), "rmse")} <= pooled.keys()
-    assert pooled.items() <= cells(alone).items()
+def test_backtest_has_one_schedule_and_pooled_scores(history, folder, out, checkpoint, assert_holds):
+    opened = job.open_job([str(folder)], out, {})
+    result, scores = backtest_folder(opened, [str(checkpoint)], {}, (None,) * 4, [80, 95], 0, False, False)
+    rows = fn.backtest(fn.read(history), [checkpoint, "seasonal-naive"], level=[80, 95])
+    assert len(result.summaries) == 6
+    assert_holds(out, rows[rows["model"] == "tiny"])
+    for pooled, by in zip(scores, [None, "year"], strict=True):
+        whole = fn.score(rows, by).drop(columns=["p90", "p95", "mase"])
+        whole.loc[whole["model"] == "seasonal-naive", ["coverage-80", "coverage-95"]] = np.nan
+        pd.testing.assert_frame_equal(pooled, whole, rtol=1e-4, check_dtype=False)
 
 
 def test_a_model_that_learns_sees_all_series(command, history, folder, out, assert_holds, monkeypatch):

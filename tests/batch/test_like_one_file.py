@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import forecastnet as fn
 from forecastnet.batch import job
+from forecastnet.batch.backtesting import backtest_folder
 from tests.simulated import days, months, with_weather
 
 ZONES = ["Europe/Madrid", "America/New_York", "Asia/Kolkata"]
@@ -54,9 +56,13 @@ def test_hours(compare, flags):
 
 
 def test_a_backtest_of_hours_in_several_zones(compare):
-    whole, in_parts = compare([hourly()], "backtest", "--freq", "hourly")
-    assert "peak-mape" in in_parts.out
-    assert "peak-mape" in whole.out
+    compare([hourly()], "backtest", "--freq", "hourly")
+    again = job.open_job(["in"], "out", {"freq": "hourly"})
+    _, (by_model, _, by_hour) = backtest_folder(again, [], {}, (None,) * 4, [80, 95], 0, False, False)
+    for pooled, by in ((by_model, None), (by_hour, "hour")):
+        whole = fn.score(pd.read_parquet("whole.parquet"), by, history=hourly())[pooled.columns]
+        pd.testing.assert_frame_equal(pooled.head(len(whole)), whole, rtol=1e-3, atol=1e-3, check_dtype=False)
+    assert {"days", "peak-mape", "peak-hours-off"} <= set(by_model)
 
 
 @pytest.mark.parametrize("question", ["--peak", "--total"])
