@@ -49,16 +49,14 @@ class SavedForecast:
 
     @cached_property
     def frequency(self) -> Frequency | None:
-        """That of the history behind it; None where a single date for each series cannot tell."""
+        """That of the history behind it; None where a single row for each series cannot tell."""
         rows = self.rows
         stamps = [rows[name].dropna() for name in ("ds", "end", "peak-at") if name in rows]
         if any(one.dt.tz is not None or (seconds_of(one) % DAY_SECONDS).any() for one in stamps):
             return Frequency.HOURLY
-        if "end" in rows:  # the last of several months is stamped like the first, and the last of days is not
-            alike = (rows["end"].dt.day == rows["ds"].dt.day) | (rows["ds"].dt.day >= _SHORTEST_MONTH)
-            if (rows["end"] > rows["ds"]).any():
-                return Frequency.MONTHLY if alike.all() else Frequency.DAILY
-        elif self.kind is Kind.TOTALS:
+        if "end" in rows and (rows["end"] > rows["ds"]).any():
+            return _frequency_of_spans(rows)
+        if self.kind is Kind.TOTALS and "end" not in rows:
             return Frequency.DAILY
         steps = rows.sort_values("ds").groupby("unique_id")["ds"].diff().dt.days
         if not (steps > 0).any():
@@ -77,6 +75,16 @@ class SavedForecast:
     def describe_span(self) -> str:
         last = self.rows["end" if "end" in self.rows else "ds"].max()
         return f"{self.rows['ds'].min():%Y-%m-%d} to {last:%Y-%m-%d}"
+
+
+def _frequency_of_spans(rows: pd.DataFrame) -> Frequency | None:
+    """The last of several months is stamped like the first. Days can be too, from 1 January to 1 March, say."""
+    first, last = rows["ds"].dt, rows["end"].dt
+    late = (first.day >= _SHORTEST_MONTH) & (last.day >= _SHORTEST_MONTH)
+    if not ((first.day == last.day) | late).all():
+        return Frequency.DAILY
+    whole_years = (last.month - first.month == Frequency.MONTHLY.year - 1).all()
+    return Frequency.MONTHLY if whole_years or rows["unique_id"].duplicated().any() else None
 
 
 def beside_previous(rows: pd.DataFrame, previous: SavedForecast, frequency: Frequency) -> pd.DataFrame:

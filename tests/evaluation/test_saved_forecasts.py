@@ -63,6 +63,14 @@ def test_totals_and_peaks_are_scored_against_whole_periods(question, period, com
     assert (scores["n"], scores["mae"]) == (len(came), pytest.approx(np.abs(came - saved["yhat"][:-1]).mean()))
 
 
+@pytest.mark.parametrize(("first", "h"), [("2023-01-01", 60), ("2023-01-29", 10), ("2023-03-31", 31)])
+def test_a_total_of_days_is_not_taken_for_one_of_months(first, h):
+    history = days("2022")
+    past, later = split(history, first)
+    saved = fn.train(past, "seasonal-naive").predict(past, h, total=True, by="all")
+    assert fn.score(saved, actuals=history)["mae"][0] == pytest.approx(abs(later["y"][:h].sum() - saved["yhat"][0]))
+
+
 def test_months_and_their_yearly_totals_are_scored_on_summed_days():
     history = days("2021-01-01")
     by_month = fn.read(history, freq="monthly")
