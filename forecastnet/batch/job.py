@@ -1,7 +1,8 @@
 """A job from end to end: partition the input, survey the parts, work on each, and publish the results."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,7 @@ MAX_UNDIVIDED_ROWS = 10_000_000
 _FEW_PARTS = 8
 _NOTES_SHOWN = 12
 _SKIPPED_SHOWN = 10
+_WORDS_OF_A_KIND = 3  # notes that begin alike are of one kind
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,7 @@ class Job:
             raise nothing_usable(skipped)
         with collect_notes() as on_names:
             self.side.check_names({name for summary in summaries for name in summary["mentioned"]})
-        notes = list(dict.fromkeys(text for summary in (*partitioned, *summaries) for text in summary["notes"]))
+        notes = _varied(text for summary in (*partitioned, *summaries) for text in summary["notes"])
         self.destination.publish(filled, skipped, [*on_names, *notes])
         for text in notes[:_NOTES_SHOWN]:
             note(text)
@@ -153,6 +155,17 @@ def _part_count(rows: int, columns: Columns, undivided: str | None) -> int:
     if rows > MAX_UNDIVIDED_ROWS:
         raise ForecastnetError(f"{rows:,} rows are over the limit of {MAX_UNDIVIDED_ROWS:,} for one part. {undivided}")
     return 1
+
+
+def _varied(notes: Iterable[str]) -> list[str]:
+    """The distinct notes, one of each kind first: every part has its own list of gaps, which would hide rarer notes."""
+    seen: Counter[tuple[str, ...]] = Counter()
+    turn = {}
+    for text in dict.fromkeys(notes):
+        kind = tuple([word for word in text.split() if word.isalpha()][:_WORDS_OF_A_KIND])
+        turn[text] = seen[kind]
+        seen[kind] += 1
+    return sorted(turn, key=turn.__getitem__)
 
 
 def _partition_all(parts: Parts, shards: Sequence[Shard], runner: Runner) -> list[Summary]:

@@ -157,7 +157,7 @@ def test_backtest_on_a_scheduler(command, cluster, history, folder, out, checkpo
     flags = ["--checkpoint", checkpoint, "--scheduler", cluster[0], "--start", "2018-01"]
     printed = command("backtest", "in", "-o", "out", *flags)
     assert_holds(out, fn.backtest(history, checkpoint, start="2018-01", level=[80, 95]))
-    assert printed.err.count("inside the tested period") == 1  # every part notes it
+    assert printed.err.count("inside the tested period") == 6  # each part names its own series
     assert "seasonal-naive" in printed.out
 
 

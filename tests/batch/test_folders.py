@@ -75,6 +75,20 @@ def test_bad_series_are_skipped(command, history, tmp_path, out, checkpoint, ass
     assert "2 rows without a series' name" in printed.err
 
 
+def test_a_rare_note_is_not_hidden_by_one_that_every_part_makes(
+    command, history, tmp_path, out, checkpoint, monkeypatch
+):
+    monkeypatch.setattr(job, "_NOTES_SHOWN", 4)
+    (tmp_path / "in").mkdir()
+    gappy = history[history["ds"] != "2019-05-01"]
+    for name in ("meter 3", "meter 4"):  # in different parts, so that one is not in the first
+        odd = (gappy["unique_id"] == name) & (gappy["ds"] == "2018-01-01")
+        gappy.assign(y=gappy["y"].mask(odd, np.inf)).to_parquet(tmp_path / "in" / "all.parquet")
+        shown = command("forecast", tmp_path / "in", "--checkpoint", checkpoint, "-o", out).err
+        assert "nfinite" in shown
+        assert (out / "_notes.txt").read_text().count("Gaps") == 6
+
+
 def test_a_fault_of_every_series_ends_the_job(command, history, tmp_path, out, checkpoint, monkeypatch):
     history.assign(temperature=80.0).to_parquet(tmp_path / "in", partition_cols=["country"])
     for patience in (100, 2):
