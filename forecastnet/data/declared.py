@@ -18,6 +18,7 @@ DEGREE_DAYS = ("hdd", "cdd")
 _TAKEN_NAMES = (
     "unique_id", "ds", "y", "yhat", "model", "cutoff", "path", "country", "timezone", "holiday",
     "trend", "season", "calendar", "weather", "correction", "changes",
+    "end", "actual", "peak-at", "previous", "change",
 )  # fmt: skip
 
 

@@ -53,7 +53,10 @@ def test_side_tables_may_be_of_another_library_too():
 def test_ids_of_any_type_are_text_and_match_those_of_side_tables(names):
     table = HISTORY.assign(unique_id=HISTORY["unique_id"].map(dict(zip("ab", names, strict=True))))
     plan = pd.DataFrame({"unique_id": [names[1], None], "ds": "2021-02-01", "percent": [10, 0]})
-    for history in (table, pa.table(table)):
+    ids = table["unique_id"].tolist()
+    if isinstance(names[0], uuid.UUID):
+        ids = pa.ExtensionArray.from_storage(pa.uuid(), pa.array([name.bytes for name in ids], pa.binary(16)))
+    for history in (table, pa.table({"unique_id": ids, "ds": table["ds"], "y": table["y"]})):
         panel = to_panel(history, changes=plan)
         assert panel.ids.tolist() == [str(name) for name in names]
         assert panel.changes.factor.max(1).tolist() == [1, 1.1]
