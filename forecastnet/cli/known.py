@@ -46,7 +46,7 @@ class Known:
 
 # What each kind of command can use of it.
 Calendar = Annotated[Known, "country", "holidays", "exclude"]
-Climate = Annotated[Known, "country", "holidays", "exclude", "weather"]
+Climate = Annotated[Known, "country", "holidays", "exclude", "regressor", "weather"]  # a file is read as it was before
 Learned = Annotated[Known, "country", "holidays", "exclude", "changes", "regressor"]
 Past = Annotated[Known, "country", "holidays", "exclude", "changes", "regressor", "weather"]
 Columns = Annotated[Known, "regressor"]
