@@ -82,7 +82,7 @@ def paths(speed: SpeedRun) -> Iterator[Row]:
         plain = _process_seconds(*FORECASTNET, "forecast", *options)
         time = _process_seconds(*FORECASTNET, "simulate", *options, "--paths", count)
     work = f"`simulate` with {count:,} paths of {_HOURS_OF_A_YEAR:,} hours, whole process"
-    yield at_most(work, time, "`forecast`", plain, 10, Sample(("paths", count, 1, _HOURS_OF_A_YEAR)))
+    yield at_most(work, time, "`forecast`", plain, 10, Sample(("paths", count, _HOURS_OF_A_YEAR)))
 
 
 def peaks(speed: SpeedRun) -> Iterator[Row]:
@@ -91,10 +91,10 @@ def peaks(speed: SpeedRun) -> Iterator[Row]:
 
 
 def scaling(speed: SpeedRun) -> Iterator[Row]:
-    series, backtested, count = speed.sized(10_000), speed.sized(2000), speed.sized(500)
+    series, backtested, count = speed.sized(10_000), speed.sized(2000), speed.sized(2000)
     few_series = max(backtested // _COUNTED_SHARE, 1)
     for work, other, workload, sample in [
-        (f"{10 * series:,} monthly series", f"{series:,}", ("monthly", series), _sample("monthly", 10 * series)),
+        (f"{10 * series:,} monthly series", f"{series:,} series", ("monthly", series), _sample("monthly", 10 * series)),
         (
             f"A backtest of {backtested:,} monthly series from 50 origins",
             "5 origins",
@@ -102,10 +102,10 @@ def scaling(speed: SpeedRun) -> Iterator[Row]:
             Sample(("origins", 50, few_series), backtested / few_series),
         ),
         (
-            f"{10 * count:,} paths of a week of hours, for 10 series",
+            f"{10 * count:,} paths of a week of hours",
             f"{count:,} paths",
-            ("paths", count, 10, 168),
-            Sample(("paths", 10 * count, 1, 168), 10),
+            ("paths", count, 168),
+            Sample(("paths", 10 * count, 168)),
         ),
     ]:
         small, large = ours("timed_small_and_large", *workload).result

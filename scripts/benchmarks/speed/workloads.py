@@ -41,8 +41,8 @@ def origins(count: int, series: int) -> Work:
     return partial(fn.backtest, monthly_table(series), fn.load("monthly"), start=start, h=12, step=1, level=LEVELS)
 
 
-def paths(count: int, series: int, hours: int) -> Work:
-    return partial(fn.load("hourly").simulate, hourly_table(series), h=hours, paths=count, country=COUNTRY)
+def paths(count: int, hours: int) -> Work:
+    return partial(fn.load("hourly").simulate, hourly_table(1), h=hours, paths=count, country=COUNTRY)
 
 
 def forecast_file(path: str, frequency: str) -> Work:
