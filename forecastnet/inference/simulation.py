@@ -47,10 +47,7 @@ def simulate_panel(
     note_findings(forecast.arrays)
     note_extrapolated(checkpoint.calibration, windows.horizon, panel.frequency.unit)
 
-    sound = np.flatnonzero(forecast.wanted.any(1))
-    demands = [forecast.sampler.sample(sound, int(paths), int(seed))]
-    if len(sound) < len(windows):
-        demands[0] = demands[0][np.searchsorted(sound, np.arange(len(windows))).clip(max=len(sound) - 1)]  # unwanted
+    demands = [forecast.sampler.sample(np.flatnonzero(forecast.wanted.any(1)), int(paths), int(seed))]
     if question.hierarchy:
         demands.append(forecast.sums(question.hierarchy).add_up(demands[0]))
     tables, reasons = [], []

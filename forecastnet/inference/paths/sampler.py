@@ -69,10 +69,10 @@ class Sampler:
                     yield places, int(steps[0]), demand[..., :paths]
 
     def sample(self, windows: np.ndarray, paths: int, seed: int) -> np.ndarray:
-        """[window, path, step] all of `together` at once."""
-        demand = np.empty((len(windows), paths, self._horizon))
+        """[window, path, step] all of `together` at once, with NaN for the windows that were not asked for."""
+        demand = np.full((len(self._arrays.windows), paths, self._horizon), np.nan)
         for places, first, values in self.together(windows, paths, seed):
-            demand[places, :, first : first + values.shape[1]] = values.mT
+            demand[windows[places], :, first : first + values.shape[1]] = values.mT
         return demand
 
     def _shocks(
