@@ -31,6 +31,7 @@ from forecastnet.training.provenance import describe_run, with_finetuning
 from forecastnet.training.recalibration import recalibrated
 
 _MAX_STEPS = 1_000_000
+_LEAST_GAIN = 0.5  # percent of the error; smaller gains on the held-out stretch did not last into the next year
 _TUNED_SHARES = (0.5, 1.0)  # of the way from the base's weights to the tuned ones
 
 
@@ -125,7 +126,7 @@ def finetune_panel(
             gains = {share: paired_gain(of_base, arrays) for share, arrays in tried.items()}
             share = max(shares, key=lambda share: gains[share].at_least)
             of_tuned, gain = tried[share], gains[share]
-        helped = gain.at_least > 0
+        helped = gain.at_least > _LEAST_GAIN
         model = blended_weights(base.model, tuned_on(panel), share) if helped else copy.deepcopy(base.model)
         of_kept = of_tuned if helped else of_base
         calibration = base.calibration if steps == 0 else recalibrated(base.calibration, of_kept)

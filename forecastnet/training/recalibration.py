@@ -17,7 +17,7 @@ from forecastnet.training.evidence import Estimate, jackknife
 
 LEVEL = 80  # percent; the interval that is checked
 _WIDEST_CHANGE = 5.0  # as a factor either way
-_YEARLY_VARIATION = 0.12  # of the misfit from one stretch to the next, however many series there are
+_YEARLY_VARIATION = 0.08  # of the misfit from one stretch to the next, however many series there are
 _DOUBT = 1.25  # standard errors of misfit that are put down to chance
 _GROSS_MISFIT = 3.0  # standard errors beyond which the calibration's shape is given up too
 _ERRORS_FOR_A_SHAPE = 100  # independent ones, below which a network's own quantiles are better than measured ones
