@@ -31,13 +31,13 @@ from forecastnet.training.provenance import describe_run
 from pretraining.hourly_corpus import SOURCES, Source, draw_windows, open_source
 
 UNTIL = "2022-12-31"
-OPTIONS = {"width": 96, "members": 3, "steps": 6000, "learning_rate": 0.004, "weight_decay": 0.2}
+OPTIONS = {"width": 64, "members": 4, "steps": 3000, "learning_rate": 0.004, "weight_decay": 0.5}
 _SECOND_STAGE_RATE = 0.5  # of the first stage's
-_BATCH_SIZE = 768
-_WINDOWS = 30_000
+_BATCH_SIZE = 512
+_WINDOWS = 14_000
 _WINDOWS_PER_LOT = 1000  # a lot is the unit in which an interrupted run resumes
-_CALIBRATION_WINDOWS_PER_SERIES = 30
-_CALIBRATION_HORIZON = 168
+_CALIBRATION_WINDOWS = 300
+_STEP_TRUST = 0.25  # so few windows tell the errors' overall size well, and each step's own poorly
 
 Panels = dict[Source, Panel]
 
@@ -134,14 +134,16 @@ def fit(model: Model, examples: Examples, rate: float, seed: int, hardware: Hard
 
 
 def calibrate(model: Model, panels: Panels, size: float, seed: int) -> Calibration:
-    """From unvaried windows, a week ahead."""
-    forecasts = []
+    """From unvaried windows, out to the longest horizon."""
+    forecasts, series = [], sum(map(len, panels.values()))
     for panel in panels.values():
-        count = max(int(_CALIBRATION_WINDOWS_PER_SERIES * len(panel) * size), 2)
-        config = TrainingConfig("loss", horizon=_CALIBRATION_HORIZON, max_examples=count)
+        count = max(int(_CALIBRATION_WINDOWS * size * len(panel) / series), 2)
+        config = TrainingConfig("loss", horizon=model.max_horizon, max_examples=count)
         if windows := training_windows(model, config, panel, seed):
             forecasts.append(run_model(model, windows))
-    return Calibration.fit(forecasts)
+    measured = Calibration.fit(forecasts)
+    mean = measured.growth.mean()
+    return replace(measured, growth=mean + _STEP_TRUST * (measured.growth - mean))
 
 
 def provenance(panels: Panels, seed: int) -> dict[str, Any]:

@@ -141,7 +141,7 @@ def test_given_temperatures_are_used_and_hand_over_smoothly():
     cold = weather.head(72).assign(temperature=weather["temperature"].head(72) - 7)
     excess = (predict(past, 2 * WEEK, future=cold)["yhat"] / normal["yhat"] - 1).to_numpy()
     assert excess[66:72].mean() > 0.08
-    assert abs(excess[72:78].mean() - excess[66:72].mean()) < 0.03
+    assert excess[72:78].mean() / excess[66:72].mean() == pytest.approx(np.exp(-6 / 48), abs=0.1)
     assert abs(excess[-24:]).max() < 0.01
 
 

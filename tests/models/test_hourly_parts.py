@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from forecastnet.models.base import Oddity
 from forecastnet.models.hourly.features import CANDIDATES, DOUBTS, FEATURES
 from forecastnet.models.hourly.level import recent_step
-from forecastnet.models.hourly.network import QuantileNetwork
+from forecastnet.models.hourly.network import GatedCorrections
 from forecastnet.models.hourly.regression import Design, fit_regression
 from forecastnet.models.hourly.scale import ShiftedLog
 from forecastnet.models.hourly.screening import screen
@@ -104,7 +104,7 @@ def test_short_gaps_in_temperature_are_bridged_and_trust_fades_in_long_ones():
 
 
 def test_the_quantiles_of_any_network_are_in_order():
-    network = QuantileNetwork(width=8, members=2).eval()
+    network = GatedCorrections(width=8, members=2).eval()
     with torch.no_grad():
         network.weights[-1].copy_(noise(*network.weights[-1].shape))
         quantiles = network(noise(50, FEATURES), 10 * noise(50, CANDIDATES), noise(50, DOUBTS).abs())

@@ -15,6 +15,7 @@ _WEEK = 168  # hours
 _GROWTH_KEPT = 0.5  # the share of past growth that the base forecast carries on
 STEP_KEPT = 0.8  # and of a recent step
 _LARGE = 0.2  # shrinks the candidates that are parts of the forecast, and so far larger than its errors
+_LARGEST_PART = 1.0  # units, once shrunk: an effect far above the noise, such as a shutdown's, is not in doubt
 _SAME_KIND_DECAY = 0.7  # per day
 _UNSEEN = 0.02  # coverage of a date about three weeks from any in the history
 _TYPICAL_NOISE, _MILD, _LONG_HISTORY = 0.03, 15.0, 1100  # features are centred on these: a share, °C and days
@@ -109,7 +110,8 @@ def _rescaled_parts(steps: Steps) -> list[Tensor]:
         steps.weather * steps.given,
         steps.season_by_day[steps.day] - steps.season_by_day[steps.whole_days - 1],
     ]
-    return [_LARGE * part for part in parts]
+    limit = _LARGEST_PART * steps.unit
+    return [(_LARGE * part).clamp(-limit, limit) for part in parts]
 
 
 def _error_sizes(steps: Steps) -> list[Tensor]:

@@ -57,7 +57,7 @@ class History:
         return dict(zip(names, reached.diff(dim=0, prepend=torch.zeros_like(reached[:1])), strict=True))
 
     def with_both_outcomes(self, quantiles: Tensor, base: BaseForecast) -> Tensor:
-        """`quantiles` [step, 7] on the working scale, the outer ones widened to hold a young step lasting or passing."""
+        """`quantiles` [step, 7] on the working scale, widened to hold both a young step lasting and passing."""
         step = self.parts.step
         if step is None:
             return quantiles

@@ -23,8 +23,9 @@ from forecastnet.models.base import (
 )
 from forecastnet.models.hourly.features import BaseForecast
 from forecastnet.models.hourly.history import History
-from forecastnet.models.hourly.network import QuantileNetwork
+from forecastnet.models.hourly.network import INPUTS, GatedCorrections
 from forecastnet.models.options import check_range
+from forecastnet.models.training_noise import training_noise
 
 _CONTEXT = 24 * 2192  # six years
 _SHORTEST = 24 * 13  # readings: two weeks, of which a day may be missing
@@ -35,6 +36,7 @@ _NEAR_HOURS = 48  # a step is drawn in proportion to 1 / (its lead + this)
 _QUANTILE_WEIGHTS = (1.5, 1.2, 1.0, 1.5, 1.0, 1.2, 1.5)
 _ROUNDING = 0.05  # of the loss's kink, in units; smooth training keeps rounding errors, as from a new unit, small
 _LARGE_CANDIDATE = 8.0  # units; an example with a larger one counts for less, or it would own its batch's gradient
+_BLUR = 0.2  # noise on the inputs in training, or a network tells the few regions and years apart by their values
 _TUNING_RATE, _TUNING_STEPS, _TUNING_HORIZON = 3e-4, 150, 336
 _BATCH_SIZE = 512
 _WINDOWS, _TUNING_WINDOWS = 1000, 400
@@ -67,7 +69,7 @@ class Hourly(Model):
     def __init__(self, options: HourlyOptions, frequency: Frequency) -> None:
         super().__init__(options, frequency)
         self.context_length, self.min_history = _CONTEXT, _SHORTEST
-        self.network = QuantileNetwork(options.width, options.members)
+        self.network = GatedCorrections(options.width, options.members)
 
     def forward(self, windows: Windows) -> Prediction:
         quantiles, components, findings = [], [], []
@@ -126,7 +128,8 @@ class Hourly(Model):
     def loss(self, examples: Examples) -> Tensor:
         """Each member's own pinball loss, so that the members stay independent."""
         candidates = examples["candidates"]
-        errors = examples["target"][:, None] - self.network(examples["features"], candidates, examples["doubts"])
+        blur = _BLUR * training_noise(examples, INPUTS) if self.training else 0.0
+        errors = examples["target"][:, None] - self.network(examples["features"], candidates, examples["doubts"], blur)
         levels, importance = (errors.new_tensor(values) for values in (QUANTILES, _QUANTILE_WEIGHTS))
         pinball = (errors.square() + _ROUNDING**2).sqrt() / 2 + (levels - 0.5) * errors
         weights = 1 / (candidates.abs().amax(1, keepdim=True) / _LARGE_CANDIDATE).clamp(min=1)

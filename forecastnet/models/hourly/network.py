@@ -8,28 +8,31 @@ from torch import Tensor, nn
 from torch.nn.functional import silu, softplus
 
 from forecastnet.models.hourly.features import CANDIDATES, DOUBTS, FEATURES
+from forecastnet.models.quantile_network import squash
 
 _HIDDEN_LAYERS = 3
 _GAPS = 6  # between seven quantiles
-_GATE_SCALE = 0.05  # the candidates are many, so each gate should learn slowly
+_GATE_SCALE = 0.08  # the candidates are many, so each gate should learn slowly
 # Before training: the gaps of a logistic error, in mean absolute errors, and a small share of each other doubt.
 _FIRST_GAPS = (1.1, 0.8, 0.8, 0.8, 0.8, 1.1)
 _FIRST_SHARES = (1.0, 0.2, 0.05)
-_INPUT_NOISE = 0.3  # in training, or a network tells the few regions and years apart by their exact values
+_CANDIDATE_GAIN = 1.5  # brings the squashed candidates to the features' size
+INPUTS = FEATURES + CANDIDATES + DOUBTS
 
 
-class QuantileNetwork(nn.Module):
+class GatedCorrections(nn.Module):
     """An ensemble of perceptrons, each applied to every step by itself.
 
         median = Σ gate_c · candidate_c        gap_k = Σ softplus(share_kd) · doubt_d
 
     The gates and shares are the outputs. Both sums are linear in the sizes that they weigh, so a change larger than
-    any in training is still followed in proportion.
+    any in training is still followed in proportion. Every other member sees the candidates' sizes without their
+    signs: it has less to memorise, and its errors differ from the others'.
     """
 
     def __init__(self, width: int, members: int) -> None:
         super().__init__()
-        sizes = (FEATURES + CANDIDATES + DOUBTS, *[width] * _HIDDEN_LAYERS, CANDIDATES + _GAPS * DOUBTS)
+        sizes = (INPUTS, *[width] * _HIDDEN_LAYERS, CANDIDATES + _GAPS * DOUBTS)
         self.weights = nn.ParameterList(
             torch.randn(members, before, after) / math.sqrt(before) for before, after in pairwise(sizes)
         )
@@ -39,13 +42,13 @@ class QuantileNetwork(nn.Module):
         first_shares = torch.outer(torch.tensor(_FIRST_SHARES), torch.tensor(_FIRST_GAPS))
         self.register_buffer("first_shares", first_shares.expm1().log().flatten(), persistent=False)
 
-    def forward(self, features: Tensor, candidates: Tensor, doubts: Tensor) -> Tensor:
+    def forward(self, features: Tensor, candidates: Tensor, doubts: Tensor, blur: Tensor | float = 0.0) -> Tensor:
         """Inputs [step, ...] to each member's quantiles [member, step, 7], as corrections to the base forecast."""
-        inputs = torch.cat([features, candidates.sign() * candidates.abs().log1p() * 1.5, doubts.log1p()], 1)
-        if self.training:
-            inputs = inputs + _INPUT_NOISE * torch.randn_like(inputs)
         first, *middle, last = zip(self.biases, self.weights, strict=True)
-        hidden = silu(torch.baddbmm(first[0], inputs.expand(len(first[0]), -1, -1), first[1]))
+        signed = _CANDIDATE_GAIN * squash(candidates)
+        views = [torch.cat([features, seen, squash(doubts)], 1) + blur for seen in (signed.abs(), signed)]
+        inputs = torch.stack([views[member % 2] for member in range(len(first[0]))])
+        hidden = silu(torch.baddbmm(first[0], inputs, first[1]))
         for bias, weight in middle:
             hidden = hidden + silu(torch.baddbmm(bias, hidden, weight))
         gates, shares = torch.baddbmm(last[0], hidden, last[1]).split([CANDIDATES, _GAPS * DOUBTS], 2)

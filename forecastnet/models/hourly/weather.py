@@ -9,6 +9,7 @@ from forecastnet.models.hourly.smoothing import exponential_mean, penalized_solv
 from forecastnet.models.hourly.temperature import TRUST_DAYS, filled_temperature
 
 _FEWEST_DAYS = 10  # with both demand and temperature
+_STALE_DAYS = 14  # temperatures that end longer ago, with none ahead, would only blur the recent days' say
 _EXTRAPOLATION = 8.0  # °C beyond the history's range, past which demand responds no further
 _DEGREES = 10.0  # °C in one unit of a term
 _ROUNDING = 4.0  # °C on either side over which a threshold is softened, as not all thermostats are set alike
@@ -59,10 +60,10 @@ class Weather:
 
 
 def weather_terms(temperature: Tensor, seen: Tensor, days: Tensor, weekend: Tensor, years: Tensor) -> Weather | None:
-    """None if too few days have both a `temperature` [day, 24] and demand that was `seen` [past day, 24]."""
+    """None if `temperature` [day, 24] ended long ago, or too few days have it and demand `seen` [past day, 24]."""
     past, measured = len(seen), temperature.isfinite()
     paired = (seen & measured[:past]).any(1)
-    if paired.sum() < _FEWEST_DAYS:
+    if paired.sum() < _FEWEST_DAYS or not measured[past - _STALE_DAYS :].any():
         return None
     length = max(int(measured.any(1).nonzero()[-1]) + 1 + TRUST_DAYS, past)
     filled, trust = filled_temperature(temperature[:length])
