@@ -115,14 +115,9 @@ def _regions(panels: Panels, held_out: bool) -> Panels:
     }
 
 
-class _Fixed:
-    """The same examples in every epoch, in a form that other processes can be sent."""
-
-    def __init__(self, examples: Examples) -> None:
-        self.examples = examples
-
-    def __call__(self, epoch: int) -> Examples:
-        return self.examples
+def _every_epoch(examples: Examples, epoch: int) -> Examples:
+    """Unlike a lambda, it can be sent to other processes."""
+    return examples
 
 
 def fit(model: Model, examples: Examples, rate: float, seed: int, hardware: Hardware, progress: Path) -> None:
@@ -130,7 +125,7 @@ def fit(model: Model, examples: Examples, rate: float, seed: int, hardware: Hard
     config = model.training_config(tuning=False)
     optimizer: Callable[..., Any] = partial(config.optimizer, lr=rate * model.options.learning_rate)  # type: ignore[arg-type]
     module = ForecastModule(model, seed=seed, config=replace(config, optimizer=optimizer, batch_size=_BATCH_SIZE))
-    run_trainer(module, DemandDataModule(_Fixed(examples), module), hardware, progress)
+    run_trainer(module, DemandDataModule(partial(_every_epoch, examples), module), hardware, progress)
 
 
 def calibrate(model: Model, panels: Panels, size: float, seed: int) -> Calibration:

@@ -20,6 +20,11 @@ _LONGEST_HISTORY = 6 * _YEAR
 _SHORTEST_HISTORY = 14 * _DAY
 _HORIZONS = {_WEEK: 0.76, 6 * _WEEK: 0.16, 8784: 0.08}  # with their chances
 _LEFT_OUT = "US-TX"  # so that the ERCOT benchmarks can score the shipped file
+# Shares of the windows.
+_WITH_SOLAR, _WITH_PLANT, _AS_SMALL_AREA = 0.04, 0.05, 0.16  # one of these at most
+_WITH_CHANGE, _WITH_FAULTS, _WITHOUT_HOLIDAYS, _FROM_AFAR = 0.1, 0.05, 0.06, 0.2
+_WHERE_MEASURED, _AFTER_A_YEAR, _AT_MIDNIGHT, _UNDER_A_YEAR = 0.7, 0.85, 0.4, 0.22
+_TEMPERATURES = (0.1, 0.2, 0.1, 0.6)  # see `_varied_temperature`
 _LEAST_READ = 0.7  # share of a window's last two weeks that must have readings
 
 
@@ -90,22 +95,30 @@ def draw_windows(
             observed = panel.temperature.window(series, origin - context, context + horizon)[0]
             windows = replace(windows, temperature=_varied_temperature(observed, context, generator))
         count -= 1
-        yield int(series[0]), _without_holidays(windows) if generator.uniform() < 0.06 else windows, outcome
+        yield (
+            int(series[0]),
+            _without_holidays(windows) if generator.uniform() < _WITHOUT_HOLIDAYS else windows,
+            outcome,
+        )
 
 
 def _draw_origin(panel: Panel, series: np.ndarray, generator: Generator) -> np.ndarray:
     """Mostly late enough for a long history, often where there are temperatures, and often at midnight."""
     first, stop = panel.start[series][0], panel.end[series][0]
-    if panel.temperature is not None and generator.uniform() < 0.7:
+    if panel.temperature is not None and generator.uniform() < _WHERE_MEASURED:
         measured = np.flatnonzero(~np.isnan(panel.temperature.window(series, panel.start[series], stop - first)[0]))
         if len(measured) > _YEAR:
             first, stop = first + measured[0], first + measured[-1]
-    origin = generator.integers(first + min(_YEAR, (stop - first) // 3) * (generator.uniform() < 0.85), stop, 1)
-    return panel.first_periods(series, panel.local_days(series, origin)) if generator.uniform() < 0.4 else origin
+    origin = generator.integers(
+        first + min(_YEAR, (stop - first) // 3) * (generator.uniform() < _AFTER_A_YEAR), stop, 1
+    )
+    return (
+        panel.first_periods(series, panel.local_days(series, origin)) if generator.uniform() < _AT_MIDNIGHT else origin
+    )
 
 
 def _draw_history(generator: Generator) -> int:
-    if generator.uniform() < 0.22:
+    if generator.uniform() < _UNDER_A_YEAR:
         return int(vary.log_uniform(generator, _SHORTEST_HISTORY, _YEAR))
     return int(vary.log_uniform(generator, _YEAR, _LONGEST_HISTORY))
 
@@ -114,15 +127,15 @@ def _varied_demand(windows: Windows, outcome: np.ndarray, site: bool, generator:
     origin, local_hours = windows.context, windows.local_hours()[0].numpy()
     demand = np.concatenate([np.where(windows.past_observed[0], windows.past_target[0], np.nan), outcome])
     kind = generator.uniform()
-    if kind < 0.04:
+    if kind < _WITH_SOLAR:
         demand = vary.with_solar(generator, demand, local_hours)
-    elif kind < 0.09 and not site:
+    elif kind < _WITH_SOLAR + _WITH_PLANT and not site:
         demand = vary.with_plant(generator, demand, local_hours)
-    elif kind < 0.25 and not site:
+    elif kind < _WITH_SOLAR + _WITH_PLANT + _AS_SMALL_AREA and not site:
         demand = vary.as_small_area(generator, demand)
-    if generator.uniform() < 0.1:
+    if generator.uniform() < _WITH_CHANGE:
         demand = vary.with_change(generator, demand, origin)
-    if generator.uniform() < 0.05:
+    if generator.uniform() < _WITH_FAULTS:
         demand = vary.with_faults(generator, demand, origin)
     past, future = torch.from_numpy(demand)[None].split([origin, windows.horizon], 1)
     return replace(windows, past_target=past.nan_to_num(), past_observed=past.isfinite()), future
@@ -130,10 +143,10 @@ def _varied_demand(windows: Windows, outcome: np.ndarray, site: bool, generator:
 
 def _varied_temperature(observed: np.ndarray, origin: int, generator: Generator) -> Tensor | None:
     """None, the past's alone, the first days ahead too, or all of them."""
-    kind = generator.choice(4, p=[0.1, 0.2, 0.1, 0.6])
+    kind = generator.choice(4, p=_TEMPERATURES)
     if kind == 0 or np.isnan(observed[origin - _DAY : origin]).all():
         return None
-    temperature = vary.from_afar(generator, observed) if generator.uniform() < 0.2 else observed.copy()
+    temperature = vary.from_afar(generator, observed) if generator.uniform() < _FROM_AFAR else observed.copy()
     temperature[(origin, origin + generator.integers(6, _WEEK), len(observed))[kind - 1] :] = np.nan
     return torch.from_numpy(temperature)[None]
 

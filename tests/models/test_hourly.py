@@ -151,6 +151,12 @@ def test_years_without_temperatures_do_no_harm():
     assert mape(ahead, predict(past, future=ahead[["ds", "temperature"]])) < 2
 
 
+def test_temperatures_that_ended_long_ago_are_not_used():
+    past = cut(heated(hours()))[0]
+    past.loc[past["ds"] >= "2023-04-01", "temperature"] = np.nan
+    np.testing.assert_allclose(predict(past)[BOUNDS], predict(past.drop(columns="temperature"))[BOUNDS])
+
+
 @pytest.mark.parametrize(
     ("first", "length", "value", "said"),
     [

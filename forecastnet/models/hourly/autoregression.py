@@ -18,6 +18,7 @@ _OFF_SEASON = 0.25  # the weight of the others
 _OUTLIER = 5.0  # times the usual size of a row, at which it has half its weight
 _PENALTY = (1.0, 100.0)  # days' worth of belief in no effect: for the last hours, and for the rest
 _LAST_HOURS = 2
+_WEEK_MEMORY, _MONTH_MEMORY, _YEAR_MEMORY = 4, 14, 120  # half-lives in days, of the inputs that are means
 
 
 @dataclass(frozen=True)
@@ -75,9 +76,9 @@ def _inputs(adjusted: Tensor, weather: Tensor, level: Tensor) -> Tensor:
     residuals = [
         adjusted.flip(1),
         torch.cat([quarters[:1], quarters[:-1]]),
-        mean(blocks(adjusted, 6), 4),
-        mean(quarters, 14),
-        mean(blocks(adjusted, 1), 120),
+        mean(blocks(adjusted, 6), _WEEK_MEMORY),
+        mean(quarters, _MONTH_MEMORY),
+        mean(blocks(adjusted, 1), _YEAR_MEMORY),
     ]
     departures = [weather[:, -1:], blocks(weather, 4), pad(blocks(weather, 1)[:-1], (0, 0, 1, 0))]
     return torch.cat([torch.cat(residuals, 1) - level, *departures], 1)

@@ -21,6 +21,7 @@ _DRIFT_AHEAD = 0.5  # years after the origin at which shapes stop drifting
 _UNKNOWN_WEATHER_WEIGHT = 0.1  # of a day without temperatures, where others have them
 _LEAST_AMPLITUDE = 0.01
 _FIRST_NOISE = 0.1  # of the amplitude: the prior, worth one day
+_HOLIDAY_BELOW = 0.1  # a day less ordinary than this cannot show a step
 _WORKING_DAY_RANK = 4  # among the seven weekdays, from the quietest
 
 
@@ -140,6 +141,6 @@ def _weather_parts(weather: Weather | None, coefficients: Tensor, days: Tensor, 
 def _without_step(adjusted: Tensor, seen: Tensor, ordinary: Tensor) -> tuple[Tensor, Step | None]:
     """`adjusted` with its gaps filled, as if a recent step in its level had not happened; and that step."""
     means = weighted_mean(adjusted, seen.float())[:, 0]
-    step = recent_step(means, (seen.float().mean(1) > 0.5) & (ordinary > 0.1))
+    step = recent_step(means, (seen.float().mean(1) > 0.5) & (ordinary > _HOLIDAY_BELOW))
     undone = step.size * (torch.arange(len(means)) >= step.day) if step else torch.zeros(len(means))
     return torch.where(seen, adjusted - undone[:, None], bridged(means - undone, seen.any(1))[:, None]), step

@@ -14,6 +14,8 @@ OLDEST_STEP = 70  # days; by then the level has followed it
 _YOUNGEST_STEP = 2
 _DAYS_BEFORE = 21  # that a step is measured against
 _FEWEST_BEFORE = 7
+_SUDDEN_DAYS = 5  # on each side, within which half of a step must be made
+_COMPARED_DAYS = 730
 _SMALLEST_STEP = 0.06  # on the working scale, so about 6%
 _RARITY = 2.5  # times the 90th percentile of the earlier moves over as many days
 _EDGE_DAYS = 15  # on each side of a day, whose medians tell whether the level stepped there
@@ -72,9 +74,9 @@ def recent_step(means: Tensor, seen: Tensor) -> Step | None:
 
     span = min(age, _DAYS_BEFORE, len(earlier) // 3)
     running = np.convolve(earlier, np.full(span, 1 / span), "valid")
-    usual = np.quantile(np.abs(running[span:] - running[:-span])[-730:], 0.9)
+    usual = np.quantile(np.abs(running[span:] - running[:-span])[-_COMPARED_DAYS:], 0.9)
     still_there = (after[-_YOUNGEST_STEP:].mean() - np.median(before)) * size > size**2 / 2
-    sudden = (np.median(after[:5]) - np.median(before[-5:])) * size > size**2 / 2
+    sudden = (np.median(after[:_SUDDEN_DAYS]) - np.median(before[-_SUDDEN_DAYS:])) * size > size**2 / 2
     if abs(size) < max(_SMALLEST_STEP, _RARITY * usual) or not (still_there and sudden):
         return None
     return Step(int(days[-age]), size)

@@ -13,6 +13,11 @@ _NEAR_ZERO = 0.02  # of the typical reading
 _SMALL = 0.25  # of the typical reading: net load passes through such values on its way below zero
 _HABIT_WEEKS = 8  # zeros in half of these latest weeks are the site's habit
 _LONGER_THAN_HABIT = 2.0  # a run this many times the usual one is no habit
+_USUAL_RUN = 0.9  # the quantile of the runs' lengths that counts as usual
+_FEWEST_FOR_HABIT = 4  # runs
+_SAME_DATES = 0.6  # share of a closure that is closed a year earlier or later too, for it to be seasonal
+_MONTH = 4 * WEEK
+_LONGEST_SPIKE = 2  # hours
 _SHORTEST_STUCK = 6  # hours
 _SPIKE_SIZE = 0.2  # of the typical reading, at least
 _SPIKE_ROUGHNESS = 5.0  # times the 97th percentile of the distance from the running median
@@ -77,25 +82,24 @@ def _false_zeros(values: np.ndarray, hours: np.ndarray, low: np.ndarray, typical
         return low, 0
     starts, lengths = _runs(low)
     ends = starts + lengths - 1
-    flat = _marks(starts, lengths, len(values)) & (np.abs(values) <= _NEAR_ZERO * typical)
-    flat_share = np.add.reduceat(flat, starts) / lengths
+    flat_share = np.add.reduceat(np.abs(values) <= _NEAR_ZERO * typical, starts) / lengths
 
     # Net load glides through zero or stays below it, where a fault drops to zero at once.
     approach = np.minimum(values[np.maximum(starts - 1, 0)], values[np.minimum(ends + 1, len(values) - 1)])
-    real = (flat_share < 0.5) & ((lengths > 2) | (approach < _SMALL * typical))
+    real = (flat_share < 0.5) & ((lengths > _LONGEST_SPIKE) | (approach < _SMALL * typical))
 
     weeks_ago = (hours[-1] - hours[starts]) // WEEK
     weeks = min(_HABIT_WEEKS, (hours[-1] - hours[0]) // WEEK + 1)
     latest = weeks_ago - weeks_ago[-1] < weeks
     weekly = len(np.unique(weeks_ago)) > 0.5 * (hours[-1] - hours[0]) / WEEK
-    if len(starts) >= 4 and (weekly or len(np.unique(weeks_ago[latest])) > weeks / 2):
-        real |= lengths <= _LONGER_THAN_HABIT * np.quantile(lengths[:-1], 0.9) + DAY
+    if len(starts) >= _FEWEST_FOR_HABIT and (weekly or len(np.unique(weeks_ago[latest])) > weeks / 2):
+        real |= lengths <= _LONGER_THAN_HABIT * np.quantile(lengths[:-1], _USUAL_RUN) + DAY
 
     # A seasonal site is shut on the same dates each year.
     by_hour = np.zeros(hours[-1] + 1 + 2 * YEAR, dtype=bool)
     by_hour[hours[low] + YEAR] = True
     again = np.add.reduceat((by_hour[hours] | by_hour[hours + 2 * YEAR]) & low, starts) / lengths
-    real |= (again > 0.6) & (lengths >= WEEK)
+    real |= (again > _SAME_DATES) & (lengths >= WEEK)
 
     closed = lengths[-1] if low[-1] and not real[-1] and lengths[-1] >= DAY else 0
     return _marks(starts[~real], lengths[~real], len(values)), int(closed)
@@ -104,7 +108,7 @@ def _false_zeros(values: np.ndarray, hours: np.ndarray, low: np.ndarray, typical
 def _stuck(values: np.ndarray) -> np.ndarray:
     """Repeats of one value, in runs far longer than those that a coarse meter or a steady load gives every month."""
     starts, lengths = _runs((values[1:] == values[:-1]) & (values[1:] != 0))
-    rank = max(3, len(values) // (4 * WEEK))
+    rank = max(_FEWEST_FOR_HABIT - 1, len(values) // _MONTH)
     usual = np.sort(lengths)[-rank] if len(lengths) >= rank else 0
     long = lengths >= max(_SHORTEST_STUCK, 2 * _LONGER_THAN_HABIT * usual)
     return _marks(starts[long], lengths[long] + 1, len(values))

@@ -43,6 +43,8 @@ _KERNELS = {
     "date": (3, (0.01, 0.08, 0.02, 0.02)),
 }
 _GROUPS = 4
+_ANY_WEATHER = 0.1  # the likeness left to a day of other or unknown weather, in judging the error's size
+_PRIOR_DAY = 0.01  # the weight of the series' overall noise there: about that of one such day
 _OUTLIER = 3.0  # mean absolute residuals at which a day's noise has twice the variance
 
 
@@ -77,9 +79,11 @@ def similar_days(parts: Decomposition, whole_days: int, wanted: Tensor) -> Simil
         weights = torch.cholesky_solve(target, torch.linalg.cholesky(covariance))
         return torch.tensordot(groups * variances, to_wanted, 1) @ weights
 
-    likeness = named["season's kind"][len(known) :] * (0.1 + named["season's weather"][len(known) :]) ** 2 + 1e-4
+    likeness = (
+        named["season's kind"][len(known) :] * (_ANY_WEATHER + named["season's weather"][len(known) :]) ** 2 + 1e-4
+    )
     likeness = likeness / (1 + surprise)
-    error = (likeness @ residuals.abs() + 0.01 * parts.noise) / (likeness.sum(1, keepdim=True) + 0.01)
+    error = (likeness @ residuals.abs() + _PRIOR_DAY * parts.noise) / (likeness.sum(1, keepdim=True) + _PRIOR_DAY)
     return SimilarDays(expected(mean, for_mean)[..., 0], expected(residuals - mean, for_shape), error)
 
 

@@ -25,7 +25,8 @@ _YEARS_END = (-8, 1)  # days from 1 January: 24 December to 2 January
 _OWN_DATES = (-11, 5)
 _EASTER_DAYS = (-3, 1)
 _LUNAR_DAYS = (-6, 10)  # from lunar new year
-_SHAPE_SPREAD = 1.3  # prior spread of a day's own shape, per unit of the spreads above and of the weekly swing
+_SHAPE_SPREAD = 1.3  # prior spread of a day's own shape, per unit of the spreads above
+_SWING_SHARE = 0.1  # of the swing's mean square, beside the noise's
 _SHAPE_NOISE = 1.5  # of a special day, over that of an ordinary one
 _HALF_LIFE = 1000.0  # days
 _WEIGHT_OF_HOLIDAY, _WEIGHT_OF_NEIGHBOUR = 0.02, 0.3  # in the regression, which knows only ordinary days
@@ -50,7 +51,7 @@ def special_days(calendar: Calendar) -> SpecialDays:
     def yesterday(values: np.ndarray) -> np.ndarray:
         return np.append(values[:1] * 0, values[:-1])
 
-    dates = (calendar.days + 180).astype("datetime64[D]")
+    dates = (calendar.days + 180).astype("datetime64[D]")  # half a year on lies in the year of the nearest 1 January
     from_new_year = calendar.days - dates.astype("datetime64[Y]").astype("datetime64[D]").astype(int)
     before, after = tomorrow(calendar.holiday) * ~public, yesterday(calendar.holiday) * ~public
     shared = {
@@ -104,7 +105,7 @@ def special_effect(special: SpecialDays, residuals: Tensor, share_seen: Tensor, 
 
     excess = excess - (shares @ marks)[:, None] * towards
     gram, moments = weighted @ marks.T, weighted @ excess
-    variance = (_SHAPE_SPREAD * special.spread) ** 2 * (swing[:past].square().mean() * 0.1 + noise**2)
+    variance = (_SHAPE_SPREAD * special.spread) ** 2 * (_SWING_SHARE * swing[:past].square().mean() + noise**2)
     shapes = penalized_solve(gram, 1 / variance, moments)
     # A second pass lets through an effect far larger than the prior expects, such as a plant's shutdown.
     shapes = penalized_solve(gram, 1 / (variance + shapes.square().mean(1)), moments)
