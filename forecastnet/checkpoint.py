@@ -19,6 +19,7 @@ from forecastnet.inference.calibration import Calibration
 from forecastnet.inference.fingerprints import without_fingerprints
 from forecastnet.inference.trained import Checkpoint
 from forecastnet.models.registry import MODELS, SHIPPED, architecture_of, build_model, check_name
+from forecastnet.paths import input_path
 
 FORMAT = 2
 _FORMAT_1_ARCHITECTURES = {"monthly": "monthly-1", "daily": "daily-1"}  # any other bore its model's name
@@ -113,7 +114,7 @@ def _digest(tensors: dict[str, Tensor]) -> str:
 def _locate(source: str | os.PathLike[str]) -> Path:
     if not isinstance(source, str | os.PathLike):
         raise ForecastnetError(f"Expected a checkpoint's name or path, not {type(source).__name__}.")
-    path = Path(source)
+    path = input_path(source)
     if isinstance(source, str) and source in SHIPPED:
         # Inside the package when installed from a wheel; beside it in a checkout.
         package = Path(__file__).parent

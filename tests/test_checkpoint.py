@@ -11,7 +11,7 @@ import safetensors.torch
 
 import forecastnet as fn
 from forecastnet.checkpoint import FORMAT
-from forecastnet.models.registry import ARCHITECTURES
+from forecastnet.models.registry import ARCHITECTURES, SHIPPED
 from tests.simulated import months
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -39,10 +39,23 @@ def test_saved_files_keep_opening_and_keep_their_forecasts(path):
     np.testing.assert_allclose(forecast[expected.columns], expected, rtol=1e-3)
 
 
-@pytest.mark.parametrize("name", ["monthly", "daily"])
+@pytest.mark.parametrize("name", SHIPPED)
 def test_shipped_checkpoints_are_small_and_credit_their_sources(name):
     assert (Path(__file__).parents[1] / "checkpoints" / f"{name}.safetensors").stat().st_size < 5e6
     assert any("CC BY" in source for source in fn.load(name).provenance["sources"])
+
+
+@pytest.mark.parametrize("name", ["monthly", "daily"])
+def test_a_format_1_file_keeps_its_name_and_architecture_when_saved_again(name, tmp_path):
+    old = fn.load(FIXTURES / "format-1" / f"{name}.safetensors")
+    old.save(tmp_path / "again")
+    with safetensors.safe_open(tmp_path / "again", "pt") as file:
+        header = json.loads(file.metadata()["forecastnet"])
+    assert (header["format"], header["model"], header["architecture"]) == (2, name, f"{name}-1")
+    history = pd.read_csv(FIXTURES / f"simulated-{name}.csv", parse_dates=["ds"])
+    pd.testing.assert_frame_equal(
+        fn.load(tmp_path / "again").predict(history, level=80), old.predict(history, level=80)
+    )
 
 
 def test_a_checkpoint_keeps_no_series_name(tmp_path):

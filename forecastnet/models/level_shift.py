@@ -1,6 +1,7 @@
 """The likeliest recent step in a series' level: the two-sample t statistic, at its highest over the step's age."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -12,8 +13,6 @@ from forecastnet.models.repairs import run_lengths
 from forecastnet.models.robust import TINY, running_median
 from forecastnet.models.scale import NEAR_ZERO, Scale
 
-_SMALLEST_NOTED = 0.07  # share of the earlier level
-
 
 @dataclass(frozen=True)
 class LevelShift:
@@ -23,6 +22,14 @@ class LevelShift:
     after: Tensor
     age: Tensor  # periods since the step, its own included
     strength: Tensor  # its size over that size's standard error
+
+
+class Notable(NamedTuple):
+    """The shifts that the user should hear of."""
+
+    strength: float  # the least
+    size: float  # the least, as a share of the earlier level
+    age: int  # the most; an older shift has shown that it lasts
 
 
 class ShiftSearch:
@@ -54,10 +61,8 @@ class ShiftSearch:
         return LevelShift(before.gather(0, best), after.gather(0, best), self.ages[best], strength)
 
 
-def recent_changes(
-    windows: Windows, scale: Scale, level: Tensor, shift: LevelShift, significant: Tensor
-) -> list[Finding]:
-    """Closures, and those shifts from `level` [1, batch] that are `significant` and large enough to matter."""
+def recent_changes(windows: Windows, scale: Scale, level: Tensor, shift: LevelShift, notable: Notable) -> list[Finding]:
+    """Closures, and those shifts from `level` [1, batch] that are notable."""
     origin, values, observed = windows.origin.numpy(), windows.past_target.numpy(), windows.past_observed.numpy()
     idle = np.abs(values[:, -1]) <= NEAR_ZERO * scale.size.numpy()[:, 0]
     rows = np.flatnonzero(idle & observed[:, -1] & (scale.size.numpy()[:, 0] > 0))
@@ -69,7 +74,9 @@ def recent_changes(
 
     before, after = (scale.batch_last().to_ratio(level + side)[0].numpy() for side in (shift.before, shift.after))
     size = (after - before) / np.maximum(np.abs(before), NEAR_ZERO)
-    noted = significant[0].numpy() & (np.abs(size) >= _SMALLEST_NOTED)
+    noted = ((shift.strength > notable.strength) & (shift.age <= notable.age))[0].numpy() & (
+        np.abs(size) >= notable.size
+    )
     noted[rows] = False
     return [
         closure,

@@ -24,6 +24,7 @@ from forecastnet.models.base import (
 from forecastnet.models.base_forecast import BaseForecast
 from forecastnet.models.options import check_range
 from forecastnet.models.quantile_network import InputSizes, NetworkInputs, QuantileNetwork
+from forecastnet.models.scale import LASTING_ZEROS
 from forecastnet.models.training_noise import training_noise
 
 _COLUMNS_PER_PASS = 4096  # windows times steps; the hidden layers then stay in the processor's cache
@@ -31,7 +32,10 @@ _MEDIAN_WEIGHT = 3.0  # in the loss, against 1 for each other quantile
 _KINK = 0.05  # in units of noise; rounding the loss there keeps training smooth, and so free of the unit
 _CHANGE_SHARE = 0.15  # of the scenarios' range counts as noise in the loss, or large changes would own the gradient
 _DEPARTURE_SHARE = 0.05  # and at least this much of the farthest scenario's distance
+# Noise beyond the usual counts only in part, since errors on noisy series matter to their users in percent all the same.
+_USUAL_NOISE, _NOISE_DISCOUNT = 0.07, 0.6
 _LARGE_CORRECTION = 8.0  # in units of noise; a window with a larger one has less say, for the same reason
+_HORIZON_BLUR = 0.6  # of that on the history
 _GOLDEN_RATIO = 0.6180339887  # its multiples fall evenly between 0 and 1
 _TUNING_RATE = 2e-4
 _TUNING_STEPS = 100
@@ -88,6 +92,8 @@ class PretrainedModel(Model):
         point, (below, above) = (
             torch.cat(kind, -1).mT.double() * (base.scale.size * base.exposure) for kind in zip(*passes, strict=True)
         )
+        closed = _closed(findings)
+        below[1:, closed] = below[1:, closed].maximum(point[closed] * torch.tensor(QUANTILE_KNOTS[1:])[:, None, None])
         return Prediction(point, partial(base.components, point), below, above, findings)
 
     def _ensemble_mean(self, inputs: NetworkInputs) -> list[Tensor]:
@@ -133,10 +139,10 @@ class PretrainedModel(Model):
         """Each member's own pinball loss, so that the members stay independent."""
         inputs = NetworkInputs(*(reversed_axes(examples[name]) for name in NetworkInputs._fields))
         if self.training:
-            blur = self.options.blur * training_noise(examples, len(inputs.static)).T
-            inputs = inputs._replace(static=inputs.static + blur)
+            inputs = self._blurred(inputs, examples)
         lowest, highest = inputs.scenarios[: self.input_sizes.level_scenarios].aminmax(dim=0)
-        unit = inputs.unit(highest) * inputs.spread[0] + _CHANGE_SHARE * (highest - lowest)
+        noisiness = (inputs.noise / _USUAL_NOISE).clamp(min=1) ** _NOISE_DISCOUNT
+        unit = inputs.unit(highest) / noisiness * inputs.spread[0] + _CHANGE_SHARE * (highest - lowest)
         unit = unit.maximum(_DEPARTURE_SHARE * (inputs.scenarios - inputs.scenarios[0]).abs().amax(0))
         weight = examples["weight"].T / (inputs.corrections.abs().amax(0) / _LARGE_CORRECTION).clamp(min=1)
         tails = unit.new_tensor(QUANTILES[len(QUANTILE_KNOTS) + 1 :])[:, None, None]
@@ -150,11 +156,23 @@ class PretrainedModel(Model):
             )
         return total / len(self.members)
 
+    def _blurred(self, inputs: NetworkInputs, examples: Examples) -> NetworkInputs:
+        """One draw serves all steps of a window, or the network would average the noise out."""
+        sizes = [len(inputs.static), len(inputs.horizon)]
+        static, horizon = (self.options.blur * training_noise(examples, sum(sizes)).T).split(sizes)
+        return inputs._replace(static=inputs.static + static, horizon=inputs.horizon + _HORIZON_BLUR * horizon[:, None])
+
 
 def unseen_periods(unseen: np.ndarray, windows: Windows) -> Finding:
     """`unseen` [batch, step] flags the steps at a time of year that the history lacks."""
     rows = np.flatnonzero(unseen.any(1))
     return Finding(Oddity.UNSEEN, rows, windows.origin.numpy()[rows] + unseen[rows].argmax(1), unseen[rows].sum(1))
+
+
+def _closed(findings: Sequence[Finding]) -> Tensor:
+    """The windows whose 80% range must reach zero, whatever the season that the decomposition still sees."""
+    closures = [each.window[each.size >= LASTING_ZEROS] for each in findings if each.oddity is Oddity.CLOSURE]
+    return torch.from_numpy(np.concatenate(closures))
 
 
 def _pinball(error: Tensor, quantile: Tensor | float) -> Tensor:

@@ -26,7 +26,7 @@ ARCHITECTURES = {
     "sarima": "baselines.sarima.Sarima",
 }
 # The architecture that each frequency's name stands for.
-_NEWEST = {"monthly": "monthly-1", "daily": "daily-1", "hourly": "hourly-1"}
+_NEWEST = {"monthly": "monthly-2", "daily": "daily-2", "hourly": "hourly-1"}
 SHIPPED = (*_NEWEST, "monthly-1", "daily-1")  # each has a checkpoint in the package
 MODELS = (*_NEWEST, *(name for name in ARCHITECTURES if name in SHIPPED or name.rpartition("-")[0] not in _NEWEST))
 BASELINE = "seasonal-naive"

@@ -7,7 +7,7 @@ from torch import Tensor
 
 NEAR_ZERO = 0.01  # of the window's mean size
 _FAULT_SHARE = 0.04  # zeros that are rarer than this are meter faults
-_LASTING_ZEROS = 3  # so many in the last season are demand, however rare before
+LASTING_ZEROS = 3  # so many in the last season are demand, however rare before
 _LOG_LIMITS = (-20, 8)  # keep exp finite
 
 
@@ -29,7 +29,7 @@ class Scale:
         linear = (
             (ratio.amin(1, keepdim=True) < 0)
             | (low.sum(1, keepdim=True) > _FAULT_SHARE * count + 1)
-            | (low[:, -season:].sum(1, keepdim=True) >= _LASTING_ZEROS)
+            | (low[:, -season:].sum(1, keepdim=True) >= LASTING_ZEROS)
         )
         weights.addcmul_(low, linear.float() - 1)
         scale = cls(size, linear)

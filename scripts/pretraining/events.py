@@ -13,8 +13,8 @@ from pretraining.series import log_uniform
 
 
 @dataclass(frozen=True)
-class Timescales:
-    """In periods."""
+class EventScales:
+    """Times are in periods."""
 
     year: float
     noise_lag: int  # changes over this lag measure a series' noise
@@ -23,27 +23,35 @@ class Timescales:
     ramp: tuple[float, float]
     short_history: tuple[int, int]
     longest_delay: int  # of a late reading
+    smallest_change: float  # in units of noise; below it, real series show how often a change lasts
+    rare_event_rate: float = 1.0  # scales the chances of events that a history plainly shows, and that so bias nothing
 
 
 class Events:
     """Works in place on `demand` [window, context + horizon]; column `context` is the origin."""
 
     def __init__(
-        self, generator: np.random.Generator, demand: np.ndarray, origin: np.ndarray, context: int, scales: Timescales
+        self, generator: np.random.Generator, demand: np.ndarray, origin: np.ndarray, context: int, scales: EventScales
     ) -> None:
         self.random, self.demand, self.origin, self.context, self.scales = generator, demand, origin, context, scales
         self.time = np.arange(demand.shape[1]) - context  # -1 is the last period seen
 
     def add_all(self, rate: np.ndarray) -> None:
         """`rate` [window] scales the chances of changes: sites have many of their own."""
-        changes = {self.steps: 0.15, self.spells: 0.2, self.closures: 0.025, self.openings: 0.035}
-        habits = {self.seasonal_openings: 0.025, self.rooftop_solar: 0.04, self.constants: 0.004, self.net_load: 0.025}
+        rare = self.scales.rare_event_rate
+        changes = {self.steps: 0.11, self.spells: 0.17, self.closures: 0.025, self.openings: 0.035 * rare}
+        habits = {
+            self.seasonal_openings: 0.025 * rare,
+            self.rooftop_solar: 0.04,
+            self.constants: 0.004,
+            self.net_load: 0.025,
+        }
         faults = {
             self.spikes: 0.12,
             self.zeros: 0.04,
             self.late_readings: 0.04,
             self.gaps: 0.15,
-            self.part_years: 0.012,
+            self.part_years: 0.012 * rare,
         }
         for event, chance in changes.items():
             self._sometimes(event, chance * rate)
@@ -67,7 +75,7 @@ class Events:
         )
         fading = np.where(self._uniform(rows) < 0.3, length * self._uniform(rows, 0.2, 1), 1e-3)
         depth = (periods_in > 0) * np.exp(-((periods_in - length).clip(0) / fading).clip(0, 20))
-        self.demand[rows] *= np.exp(self._size(rows, largest=12) * depth)
+        self.demand[rows] *= np.exp(self._size(rows, largest=5) * depth)
 
     def closures(self, rows: np.ndarray) -> None:
         periods_in = self._periods_in(rows, 2 * self.scales.year)
@@ -133,13 +141,14 @@ class Events:
     def _hide(self, rows: np.ndarray, where: np.ndarray) -> None:
         self.demand[rows] = np.where(where & (self.time < 0), np.nan, self.demand[rows])
 
-    def _size(self, rows: np.ndarray, largest: float = 25) -> np.ndarray:
-        """Of a change in log demand: from the edge of the series' own noise to `largest` times it."""
+    def _size(self, rows: np.ndarray, largest: float = 9) -> np.ndarray:
+        """Of a change in log demand: from the edge of the series' own noise to `largest` times that."""
         lag = self.scales.noise_lag
         recent = self.demand[rows, self.context - 5 * lag : self.context]
         change = np.abs(recent[:, lag:] - recent[:, :-lag]) / (np.abs(recent[:, lag:] + recent[:, :-lag]) / 2 + 1e-12)
         noise = (np.nansum(change.clip(0, 0.2), 1) + 0.03) / (np.isfinite(change).sum(1) + 1)
-        size = (noise[:, None].clip(0.012) * self._between(rows, 2.5, largest)).clip(0, self._uniform(rows, 0.5, 1.5))
+        smallest = (noise[:, None].clip(0.012) * self.scales.smallest_change).clip(0, 0.22)
+        size = (smallest * self._between(rows, 1, largest)).clip(0, self._uniform(rows, 0.5, 1.5))
         return np.where(self._uniform(rows) < 0.52, -size, size)
 
     def _periods_in(self, rows: np.ndarray, oldest: float) -> np.ndarray:

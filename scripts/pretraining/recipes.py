@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.random import Generator
 
-from pretraining.events import Timescales
+from pretraining.events import EventScales
 from pretraining.series import Series
 from pretraining.simulated_days import simulated_days
 from pretraining.simulated_months import simulated_months
@@ -38,10 +38,11 @@ class Recipe:
     windows_per_round: int
     passes: int  # over each round
     sources: tuple[Source, ...]
+    calibration_regions: tuple[str, ...]  # left out of training, to check the quantiles on
     simulate: Callable[[Generator, int], Series]
     simulated_share: float
     windows_per_simulated_series: int
-    timescales: Timescales
+    event_scales: EventScales
     long_share: float  # with the longest horizon
     temperature_share: float  # of those that have temperatures, and keep them
     blended_share: float  # of the real ones
@@ -52,26 +53,35 @@ class Recipe:
 MONTHLY = Recipe(
     model="monthly",
     until="2025-04",
-    options={"width": 64, "members": 1, "steps": 8000, "learning_rate": 0.004, "weight_decay": 0.1, "blur": 0.3},
+    options={"width": 64, "members": 1, "steps": 4500, "learning_rate": 0.004, "weight_decay": 0.1, "blur": 0.25},
     batch_size=256,
     windows_per_round=50_000,
     passes=3,
     sources=(
-        Source("monthly/us_eia_state_total.csv", EIA_861, 0.2),
-        Source("monthly/us_eia_state_sector.csv", EIA_861, 0.12),
+        Source("monthly/us_eia_state_total.csv", EIA_861, 0.18),
+        Source("monthly/us_eia_state_sector.csv", EIA_861, 0.1),
         Source("monthly/us_eia_national.csv", EIA_861, 0.01),
-        Source("monthly/ember.csv", EMBER, 0.09),
-        Source("monthly/eurostat.csv", EUROSTAT, 0.08),
+        Source("monthly/ember.csv", EMBER, 0.12),
+        Source("monthly/eurostat.csv", EUROSTAT, 0.1),
         Source("daily/brazil_ons.csv", ONS, 0.012),
         Source("daily/uk_neso.csv", NESO, 0.003),
         Source("sites/us_utilities_monthly.parquet", EIA_861, 0.12, until="2017-12", sites=True),
         Source("sites/cambridge_buildings_daily.parquet", CAMBRIDGE, 0.025, until="2016-12", sites=True),
     ),
+    calibration_regions=("US-AR", "US-CT", "US-ID", "US-OH", "US-SC", "AT", "FI", "PT", "RO", "CL", "PH"),
     simulate=simulated_months,
-    simulated_share=0.34,
+    simulated_share=0.33,
     windows_per_simulated_series=24,
-    timescales=Timescales(
-        year=12, noise_lag=12, oldest=72, spell=(0.5, 6), ramp=(4, 18), short_history=(13, 100), longest_delay=2
+    event_scales=EventScales(
+        year=12,
+        noise_lag=12,
+        oldest=72,
+        spell=(0.5, 6),
+        ramp=(4, 18),
+        short_history=(13, 100),
+        longest_delay=2,
+        smallest_change=2.5,
+        rare_event_rate=2.5,
     ),
     long_share=0.1,
     temperature_share=0.25,
@@ -82,10 +92,10 @@ MONTHLY = Recipe(
 DAILY = Recipe(
     model="daily",
     until="2022-12-31",  # before the benchmarks' test years, so the shipped file itself can be scored
-    options={"width": 80, "members": 1, "steps": 8000, "learning_rate": 0.004, "weight_decay": 0.1, "blur": 0.3},
+    options={"width": 96, "members": 1, "steps": 4600, "learning_rate": 0.004, "weight_decay": 0.1, "blur": 0.3},
     batch_size=128,
-    windows_per_round=20_000,
-    passes=6,
+    windows_per_round=32_000,
+    passes=5,
     sources=(
         Source("daily/us_eia930.csv", EIA_930, 0.11),
         Source("daily/us_eia930_temperature.parquet", EIA_930_WEATHER, 0.12),
@@ -98,13 +108,21 @@ DAILY = Recipe(
         Source("sites/cambridge_buildings_daily.parquet", CAMBRIDGE, 0.16, until="2016-12", sites=True),
         Source("sites/portugal_clients_daily.parquet", PORTUGAL, 0.025, sites=True),
     ),
+    calibration_regions=("US-NM", "US-TN", "US-OR", "AT", "FI", "RO", "AU-TAS"),
     simulate=simulated_days,
     simulated_share=0.24,
     windows_per_simulated_series=10,
-    timescales=Timescales(
-        year=365.25, noise_lag=14, oldest=900, spell=(1, 45), ramp=(10, 365), short_history=(56, 1100), longest_delay=4
+    event_scales=EventScales(
+        year=365.25,
+        noise_lag=14,
+        oldest=900,
+        spell=(0.7, 35),
+        ramp=(10, 365),
+        short_history=(56, 1100),
+        longest_delay=4,
+        smallest_change=4.5,
     ),
-    long_share=0.06,
+    long_share=0.05,
     temperature_share=0.5,
     blended_share=0.0,  # days must stay in place, since weekdays and holidays do
     regrown_share=0.5,

@@ -59,7 +59,7 @@ class Stream:
                 rate = _SITE_EVENT_RATE if source.sites else 1.0
                 parts.append(self._varied(generator, pool, share * min(source.share, most), horizon, rate))
             cuts = Cuts(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Cuts)))
-            Events(generator, cuts.demand, cuts.origin, self.context, recipe.timescales).add_all(cuts.event_rate)
+            Events(generator, cuts.demand, cuts.origin, self.context, recipe.event_scales).add_all(cuts.event_rate)
             cuts.country[generator.uniform(size=len(cuts.origin)) < _NO_CALENDAR] = ""
             known = np.isfinite(cuts.demand)
             usable = (known[:, : self.context].sum(1) >= self.min_history) & known[:, self.context :].any(1)
@@ -83,7 +83,11 @@ class Stream:
 
     def _varied(self, generator: np.random.Generator, pool: Pool, share: float, horizon: int, rate: float) -> Cuts:
         """Real windows; some with another growth, some blended with a second series from other years."""
-        cuts, recipe, year = self._cut(generator, pool, share, horizon, rate), self.recipe, self.recipe.timescales.year
+        cuts, recipe, year = (
+            self._cut(generator, pool, share, horizon, rate),
+            self.recipe,
+            self.recipe.event_scales.year,
+        )
         count, width = cuts.demand.shape
         rows = np.flatnonzero(generator.uniform(size=count) < recipe.blended_share)
         partner = generator.integers(len(pool.countries), size=len(rows))

@@ -1,5 +1,6 @@
 """The shipped daily checkpoint, on histories whose truth is known."""
 
+import holidays
 import numpy as np
 import pandas as pd
 import pytest
@@ -139,3 +140,46 @@ def test_a_backtest_sees_no_temperature_of_the_tested_period():
     history = with_weather(days())
     warmer = history.assign(temperature=history["temperature"] + 9 * (history["ds"] >= "2023-12-01"))
     pd.testing.assert_frame_equal(*(fn.backtest(h, start="2023-12", level=80) for h in (history, warmer)))
+
+
+@pytest.mark.parametrize("name", ["daily", "daily-1"])
+def test_each_component_is_the_one_that_was_planted(name):
+    history = days("2019-01-01", country="DE", noise=0.003)
+    years = (history["ds"] - history["ds"][0]).dt.days / 365.25
+    past, ahead = split(scaled(history, True, 1.03**years), "2023-04-01")
+    rows, ahead = fn.load(name).predict(past, h=61, country="DE", components=True), ahead[:61]
+    mean_day = 0.8 ** (2 / 7)  # of a week, geometric
+    trend = 1000 * mean_day * 1.03 ** years[ahead.index]
+    season = trend * 0.05 * np.cos(2 * np.pi * ahead["ds"].dt.day_of_year / 365.25)
+    holidays = pd.to_datetime(["2023-04-07", "2023-04-10", "2023-05-01", "2023-05-18", "2023-05-29"])
+    rest = (ahead["ds"].dt.day_of_week >= 5) | ahead["ds"].isin(holidays)
+    calendar = (trend + season) * (np.where(rest, 0.8, 1) / mean_day - 1)
+    for part, planted in {"trend": trend, "season": season, "calendar": calendar, "correction": 0}.items():
+        np.testing.assert_allclose(rows[part], planted, atol=0.02 * trend.mean(), err_msg=part)
+
+
+def test_two_years_ahead_the_season_and_the_holidays_go_on():
+    past, ahead = split(days("2018-01-01", country="FR"), "2021-12-31")
+    forecast = fn.forecast(past, h=731, level=80, country="FR")
+    assert mape(ahead, forecast) < 2.5
+    assert by_date(forecast)["2023-07-14"] < 0.87 * by_date(forecast)["2023-07-07"]
+    widths = (forecast["yhat-hi-80"] - forecast["yhat-lo-80"]).to_numpy()
+    assert widths[-60:].mean() > 1.2 * widths[:60].mean()
+
+
+def test_a_worked_weekend_is_a_working_day():
+    history = days("2019-01-01", country="CN")
+    worked = pd.to_datetime(sorted(holidays.country_holidays("CN", years=range(2019, 2024)).weekend_workdays))
+    past = split(scaled(history, history["ds"].isin(worked), 1 / 0.8), "2023-10-01")[0]
+    forecast = by_date(fn.forecast(past, country="CN"))
+    assert forecast["2023-10-07"] / forecast["2023-10-12"] == pytest.approx(1, abs=0.05)
+    assert forecast["2023-10-14"] / forecast["2023-10-12"] == pytest.approx(0.8, abs=0.03)
+
+
+@pytest.mark.parametrize("dip", [0.8, 1.0])
+def test_the_history_decides_whether_a_regional_holiday_counts(dip):
+    history = days("2019-01-01", country="CA")
+    dates = history["ds"].dt
+    victoria_day = (dates.month == 5) & (dates.day_of_week == 0) & dates.day.between(18, 24)
+    forecast = by_date(fn.forecast(split(scaled(history, victoria_day, dip), "2023-05-01")[0], country="CA"))
+    assert forecast["2023-05-22"] / forecast["2023-05-23"] == pytest.approx(dip, abs=0.035)

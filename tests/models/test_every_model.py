@@ -9,22 +9,22 @@ import pytest
 import torch
 
 import forecastnet as fn
-from forecastnet.models.registry import MODELS, build_model, model_type
+from forecastnet.models.registry import MODELS, SHIPPED, build_model, model_type
 
 TINY = {
-    "monthly": {"steps": 3, "width": 4, "members": 1},
-    "daily": {"steps": 3, "width": 4, "members": 1},
+    **dict.fromkeys(SHIPPED, {"steps": 3, "width": 4, "members": 1}),  # noqa: RUF024
     "ratio-mlp": {"steps": 5},
     "quickprop": {"epochs": 12, "runs": 3},
 }
 CASES = [(name, str(frequency)) for name in MODELS for frequency in model_type(name).frequencies]
 BOUNDS = ["yhat-lo-95", "yhat-lo-80", "yhat-lo-50", "yhat", "yhat-hi-50", "yhat-hi-80", "yhat-hi-95"]
 LEVELS = [50, 80, 95]
+SHAPES = {"monthly": (60, 12, "MS"), "daily": (140, 7, "D"), "hourly": (456, 24, "h")}  # length, season, step
 
 
 def simulated(frequency, name="a", seed=0):
-    """Growth, a season and 1% noise: five years of months or twenty weeks of days."""
-    length, season, step = (60, 12, "MS") if frequency == "monthly" else (140, 7, "D")
+    """Growth, a season and 1% noise: five years of months, twenty weeks of days or 19 days of hours."""
+    length, season, step = SHAPES[frequency]
     time = np.arange(length)
     shape = 1 + 0.15 * time / length + 0.1 * np.cos(2 * np.pi * time / season + seed)
     y = 500 * shape * np.random.default_rng(seed).normal(1, 0.01, length)
@@ -118,9 +118,11 @@ def test_the_longest_horizon_stays_in_sight_of_the_history(trained):
     assert points.min() > 200 and points.max() < 1500
 
 
-def test_components_sum_to_the_forecast(trained):
-    rows = trained.model.predict(trained.history, h=14, components=True)
+def test_components_sum_to_the_forecast_and_the_trend_holds_its_level(trained):
+    rows = trained.model.predict(trained.history, h=24, components=True)
     np.testing.assert_allclose(rows[["trend", "season", "calendar", "weather", "correction"]].sum(axis=1), rows["yhat"])
+    assert (rows["weather"] == 0).all()
+    assert not rows["trend"].any() or rows["trend"].mean() == pytest.approx(570, rel=0.1)  # some models give no parts
 
 
 def test_every_value_that_tune_tries_is_a_valid_option(trained):

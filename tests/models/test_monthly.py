@@ -99,3 +99,24 @@ def test_given_temperatures_improve_the_forecast_and_narrow_it():
     assert (normal["weather"] == 0).all()
     widths = [(f["yhat-hi-80"] - f["yhat-lo-80"]).mean() for f in (given_weather, normal)]
     assert widths[0] < widths[1]
+
+
+@pytest.mark.parametrize("name", ["monthly", "monthly-1"])
+def test_each_component_is_the_one_that_was_planted(name):
+    history = months(132, start="2010-01-01", noise=0.003)
+    past, ahead = split(history, "2020-01-01")
+    rows = fn.load(name).predict(past, components=True)
+    trend = 100 * 365.25 / 12 * 1.02 ** (ahead.index.to_numpy() / 12)
+    season = trend * 0.12 * np.cos(2 * np.pi * np.arange(12) / 12)
+    calendar = (trend + season) * (ahead["ds"].dt.days_in_month / (365.25 / 12) - 1)
+    for part, planted in {"trend": trend, "season": season, "calendar": calendar, "correction": 0}.items():
+        np.testing.assert_allclose(rows[part], planted, atol=0.012 * trend.mean(), err_msg=part)
+
+
+def test_ten_years_ahead_the_growth_goes_on_and_the_range_widens():
+    past, ahead = split(months(264, start="2000-01-01"), "2012-01-01")
+    forecast = fn.forecast(past, h=120, level=80)
+    assert mape(ahead, forecast) < 5
+    widths = (forecast["yhat-hi-80"] - forecast["yhat-lo-80"]).groupby(forecast["ds"].dt.year).mean()
+    assert widths.is_monotonic_increasing
+    assert widths.iloc[-1] > 2 * widths.iloc[0]

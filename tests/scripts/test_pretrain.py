@@ -1,38 +1,72 @@
-import subprocess
 import sys
-from pathlib import Path
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
+import pretrain
 import pytest
-from pretraining.recipes import RECIPES
+from pretraining.events import Events
+from pretraining.recipes import MONTHLY, RECIPES
+from pretraining.sources import open_data
 
 import forecastnet as fn
+from forecastnet.data.frequency import Frequency
 from tests.simulated import days, mape, months, scaled, split
 
-SCRIPTS = Path(__file__).parents[2] / "scripts"
-COUNTRIES = ("ES", "FR", "DE")
 
-
-def write_open_data(folder, later_factor):
-    """Simulated files in place of the open ones, with everything from 2021 on multiplied."""
-
-    for number, path in enumerate(sorted({source.path for recipe in RECIPES.values() for source in recipe.sources})):
-        country = COUNTRIES[number % 3]
-        table = months(96, seed=number) if path.startswith("monthly") else days("2018-01-01", "2021-06-30", seed=number)
-        (folder / "open" / path).parent.mkdir(parents=True, exist_ok=True)
-        later = table["ds"] >= "2021-01-01"
-        scaled(table, later, later_factor).assign(country=country).to_csv(folder / "open" / path, index=False)
+def write_open_data(folder, recipe, later_factor=1):
+    """Simulated files in place of the open ones, with Texas, and everything from 2021 on, multiplied."""
+    for number, source in enumerate(recipe.sources):
+        path = folder / "open" / source.path
+        table = months(96, seed=number) if "monthly" in source.path else days("2018-06-01", "2021-02-28", seed=number)
+        if path.parent.name == "hourly":
+            table = table.set_index("ds").resample("h").ffill().tz_localize("UTC").reset_index().assign(timezone="UTC")
+        table = scaled(table, table["ds"].dt.year >= 2021, later_factor).assign(country=("ES", "AT")[number % 2])
+        if not number:
+            table = pd.concat(
+                [table, scaled(table, table.index % 2, later_factor).assign(unique_id="b", country="US-TX")]
+            )
+        path.parent.mkdir(parents=True, exist_ok=True)
+        table.to_csv(path, index=False) if path.suffix == ".csv" else table.to_parquet(path)
 
 
 @pytest.mark.parametrize(("model", "history"), [("monthly", months(84)), ("daily", days())], ids=["monthly", "daily"])
-def test_pretraining_is_seeded_and_sees_nothing_after_until(model, history, tmp_path):
+def test_pretraining_is_seeded_and_sees_neither_texas_nor_anything_after_until(model, history, tmp_path, monkeypatch):
     for factor in (1, 1000):
-        write_open_data(tmp_path, factor)
-        options = ["--until", "2020-12", "--size", "0.004", "--data", tmp_path, "-o", tmp_path / str(factor)]
-        subprocess.run([sys.executable, SCRIPTS / "pretrain.py", model, *options], check=True)
+        write_open_data(tmp_path, RECIPES[model], factor)
+        options = ["--until", "2020-12", "--size", "0.003", "--data", tmp_path, "-o", tmp_path / str(factor)]
+        monkeypatch.setattr(sys, "argv", ["pretrain.py", model, *map(str, options)])
+        pretrain.main()
     assert (tmp_path / "1").read_bytes() == (tmp_path / "1000").read_bytes()
 
     pretrained = fn.load(tmp_path / "1")
     assert pretrained.provenance["training"]["last"].startswith("2020-12")
+    assert set(pretrained.provenance["regions"]) == {"AT", "ES"}
     past, ahead = split(history, history["ds"].max() - pd.DateOffset(months=3))
     assert mape(ahead, pretrained.predict(past, h=3)) < 3
+
+
+def test_the_tested_years_of_the_sites_are_left_out(tmp_path):
+    recipe = replace(MONTHLY, sources=tuple(source for source in MONTHLY.sources if "utilities" in source.path))
+    write_open_data(tmp_path, recipe)
+    ((series,),) = open_data(recipe.sources, Frequency.MONTHLY, tmp_path / "open", recipe.until).values()
+    assert Frequency.MONTHLY.label(series.start + len(series.values) - 1) == "2017-12"
+
+
+def altered(event):
+    demand = np.ones((300, 192))
+    events = Events(np.random.default_rng(0), demand, np.zeros(300, dtype=int), 180, MONTHLY.event_scales)
+    getattr(events, event)(np.arange(300))
+    return demand[:, :180], demand[:, 180:]
+
+
+@pytest.mark.parametrize("event", ["steps", "spells", "closures"])
+def test_every_change_shows_before_the_origin(event):
+    assert (altered(event)[0] != 1).any(1).all()
+
+
+@pytest.mark.parametrize("event", ["spikes", "zeros", "late_readings", "gaps", "part_years", "short_histories"])
+def test_faults_touch_the_history_and_never_the_outcome(event):
+    past, ahead = altered(event)
+    assert (past != 1).any()
+    assert (ahead == 1).all()

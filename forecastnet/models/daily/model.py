@@ -10,15 +10,14 @@ from forecastnet.models.daily.history import DailyHistory
 from forecastnet.models.daily.special_days import FullCalendar
 from forecastnet.models.daily.trend_and_season import CONTEXT
 from forecastnet.models.daily.weather_features import weather_features
-from forecastnet.models.level_shift import recent_changes
+from forecastnet.models.level_shift import Notable, recent_changes
 from forecastnet.models.pretrained import PretrainedModel, PretrainedOptions, Reading, unseen_periods
 from forecastnet.models.quantile_network import InputSizes, NetworkInputs
 from forecastnet.models.repairs import repaired
 from forecastnet.models.scale import Scale
 
 _STUCK_DAYS = 7
-_NOTED_STRENGTH = 3.3  # of a level shift
-_NOTED_AGE = 90  # days; an older shift has shown that it lasts
+_NOTABLE = Notable(strength=4.0, size=0.1, age=90)
 
 
 class Daily(PretrainedModel):
@@ -28,7 +27,7 @@ class Daily(PretrainedModel):
     )
     batch_size = 48
     max_examples = 6000
-    steps_per_example = 24
+    steps_per_example = 28
     half_importance = 32.0
 
     def __init__(self, options: PretrainedOptions, frequency: Frequency) -> None:
@@ -53,7 +52,6 @@ class Daily(PretrainedModel):
             noise=features.noise.T,
             logged=(~scale.linear.T).float(),
         )
-        significant = (history.shift.strength > _NOTED_STRENGTH) & (history.shift.age <= _NOTED_AGE)
         level = base.parts["trend"][:, :1].T
-        findings += recent_changes(windows, scale, level, history.shift, significant)
+        findings += recent_changes(windows, scale, level, history.shift, _NOTABLE)
         return Reading(base, inputs, [*findings, unseen_periods(history.time_of_year_seen().numpy() == 0, windows)])

@@ -18,6 +18,8 @@ _GROWTH_KEPT = 0.88  # per year after those
 _LONGEST_CORRECTION = 6.0  # of the level, in units of noise; beyond it a scenario takes over
 _SEASON_TREND_PRIOR = 6.0  # years² of evidence that halve the shrinkage of a month's own trend
 _SEASON_TREND_YEARS = 5.0  # ahead, at most
+_FLAT = 0.02  # in units of noise; a year this even is as good as flat
+_UNSEEN_SPREAD = 0.12  # of log demand in a month never seen: a typical season's swing
 _SPREAD_DOUBLES = 3.0  # years ahead, about
 
 
@@ -33,6 +35,7 @@ class MonthlyHistory:
         self.long_path = parts.detrended + parts.breaks - features.level
         self.path = (self.long_path[-_RECENT_MONTHS:] + scale.from_ratio(ratio) - values[-_RECENT_MONTHS:]) * seen
         self.shift = _SHIFTS.strongest(self.path, seen, self.noise)
+        self.unseen = 1 - by_year(features.observed).amax(0)  # [12, batch] months that no year shows
         years = features.ahead
         late = (years - _UNDAMPED_YEARS).clamp(min=0)
         self.growth_years = years - late + (1 - _GROWTH_KEPT**late) / (1 - _GROWTH_KEPT)  # [step, 1]
@@ -42,6 +45,9 @@ class MonthlyHistory:
         noise, shift, features = self.noise, self.shift, self.features
         years, weights = (by_year(part)[-_YEARS_READ:] for part in (self.long_path, features.observed))
         unread = (0, 0, _YEARS_READ - len(years), 0)
+        # Demand as it was, since a ramp or an opening misleads the decomposition itself.
+        quarters = [part.unflatten(0, (-1, 3)) for part in (self.ratio, self.seen)]
+        last_year = weighted_mean(self.ratio[-12:], self.seen[-12:], 0)
         static = [
             self.path / noise,
             2 * (1 - self.seen[-12:]),
@@ -49,6 +55,8 @@ class MonthlyHistory:
             pad(weights.mean(1), unread),
             4 * self.path[-_LATEST_MONTHS:].clamp(-1, 1),
             features.shape,
+            3 * (weighted_mean(*quarters, 1)[:, 0] - last_year) * quarters[1].amax(1),
+            (weighted_mean((self.ratio[-12:] - last_year).abs(), self.seen[-12:], 0) / noise + _FLAT).log(),
             torch.cat([shift.before, shift.after, shift.after - shift.before]) / noise,
             shift.strength,
             shift.strength / shift.age,
@@ -95,7 +103,8 @@ class MonthlyHistory:
 
     def spread(self, weather_spread: Tensor) -> Tensor:
         growing = 1 + (self.features.ahead / _SPREAD_DOUBLES).square()
-        return (growing + (weather_spread / self.noise).square()).sqrt()[None]
+        guess = each_step(self.unseen, self.features.horizon) * _UNSEEN_SPREAD
+        return (growing + (weather_spread.square() + guess.square()) / self.noise.square()).sqrt()[None]
 
     def _season_trends(self) -> Tensor:
         """[2, step, batch] each month's own trend carried on, as when rooftop solar eats into the summer."""

@@ -4,22 +4,21 @@ import torch
 
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.windows import Windows
-from forecastnet.models.level_shift import recent_changes
+from forecastnet.models.level_shift import Notable, recent_changes
 from forecastnet.models.monthly.features import MonthlyFeatures
 from forecastnet.models.monthly.history import MonthlyHistory
-from forecastnet.models.monthly.month_grid import LONGEST_CONTEXT, by_year, needed_context
+from forecastnet.models.monthly.month_grid import LONGEST_CONTEXT, needed_context
 from forecastnet.models.pretrained import PretrainedModel, PretrainedOptions, Reading, unseen_periods
 from forecastnet.models.quantile_network import InputSizes, NetworkInputs
 from forecastnet.models.repairs import repaired
 
-_NOTED_STRENGTH = 3.0  # of a level shift
-_NOTED_AGE = 9  # months; an older shift has shown that it lasts
+_NOTABLE = Notable(strength=2.1, size=0.065, age=9)
 
 
 class Monthly(PretrainedModel):
     frequencies = (Frequency.MONTHLY,)
     input_sizes = InputSizes(
-        static=119, horizon=16, level_corrections=11, corrections=17, scenarios=9, level_scenarios=5
+        static=132, horizon=16, level_corrections=11, corrections=17, scenarios=9, level_scenarios=5
     )
     batch_size = 128
     max_examples = 20_000
@@ -48,7 +47,6 @@ class Monthly(PretrainedModel):
             noise=parts.noise,
             logged=(~base.scale.linear.T).float(),
         )
-        significant = (history.shift.strength > _NOTED_STRENGTH) & (history.shift.age <= _NOTED_AGE)
-        findings += recent_changes(windows, base.scale, features.level, history.shift, significant)
-        unseen = by_year(features.observed).amax(0)[: windows.horizon].T.numpy() == 0
+        findings += recent_changes(windows, base.scale, features.level, history.shift, _NOTABLE)
+        unseen = history.unseen[: windows.horizon].T.numpy() > 0
         return Reading(base, inputs, [*findings, unseen_periods(unseen, windows)])
