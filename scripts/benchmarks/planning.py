@@ -38,12 +38,13 @@ def _checks(by: str, **keywords: Any) -> tuple[tuple[str, dict[str, Any]], ...]:
     return tuple((f"{by} {measure}s", {measure: True, "by": by, **keywords}) for measure in ("total", "peak"))
 
 
-_MONTHS = (("months", {}), *_checks("year"))
+_FIVE_YEARS = tuple((f"{name}, 1 to 5 years", keywords) for name, keywords in _checks("year", h=60, step=12))
+_MONTHS = (("months", {}), *_checks("year"), *_FIVE_YEARS)
 _DAYS = (("days", {}), *_checks("month"))
 _HOURS = (("hours", {"h": 168, "step": 672}), *_checks("day", h=168, step=672)[1:], *_checks("month"))
 SETS = (
-    PlanningSet("US states, months", "monthly/us_eia_state_total", "monthly", "2015-12", "2016", "2024", _MONTHS),
-    PlanningSet("Europe, months", "monthly/eurostat", "monthly", "2015-12", "2016", "2024", _MONTHS),
+    PlanningSet("US states, months", "monthly/us_eia_state_total", "monthly", "2015-12", "2016", "2021", _MONTHS),
+    PlanningSet("Europe, months", "monthly/eurostat", "monthly", "2015-12", "2016", "2021", _MONTHS),
     PlanningSet("US areas, days", "daily/us_eia930", "daily", None, "2022", "2024", _DAYS),
     PlanningSet("US areas with weather, days", "daily/us_eia930_temperature", "daily", None, "2019", "2019", _DAYS),
     PlanningSet("Europe, days", "daily/europe_entsoe", "daily", None, "2018", "2018", _DAYS),
