@@ -179,6 +179,19 @@ def test_a_meter_fault_is_set_aside_with_a_note(first, length, value, said):
     assert said in notes(forecast)
 
 
+def test_scattered_zeros_are_no_habit():
+    past, ahead = cut(hours())
+    forecast = predict(scaled(past, np.random.default_rng(0).uniform(size=len(past)) < 0.02, 0))
+    assert mape(ahead, forecast) < 1.2 and "set aside" in notes(forecast)
+
+
+@pytest.mark.parametrize("off_season", [0, 0.02, 0.3])
+def test_a_resort_opens_on_its_date(off_season):
+    table = hours("2020-06-01", "2023-12-07")
+    past, ahead = cut(scaled(table, table["ds"].dt.month.between(4, 11), off_season))
+    assert mape(ahead, predict(past)) < 6
+
+
 def test_net_load_goes_below_zero_at_noon():
     table = hours()
     sun = np.maximum(np.cos(2 * np.pi * (table["ds"].dt.hour - 12) / 24), 0) ** 2

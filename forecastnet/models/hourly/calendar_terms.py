@@ -1,11 +1,12 @@
 """The calendar as regression terms, each [term, day], and their priors."""
 
+import numpy as np
 import torch
 from torch import Tensor
 from torch.nn.functional import one_hot
 
 from forecastnet.data.moving_seasons import RAMADAN_DAYS
-from forecastnet.models.hourly.smoothing import yearly_waves
+from forecastnet.models.hourly.smoothing import DAYS_PER_YEAR, yearly_waves
 
 _HARMONICS = 6
 _HARMONIC_DECAY = 1.5  # the prior spread of harmonic k is that of the first over k to this power
@@ -20,6 +21,7 @@ _SPREADS = {
     "weekend": 1.0,
     "weekend's season": 0.05,
     "weekend's drift": 0.05,
+    "opening": 3.0,
     "ramadan": 0.5,
     "ramadan's drift": 0.35,
 }
@@ -37,6 +39,17 @@ def yearly_terms(days: Tensor, years: Tensor, summer_time: Tensor) -> dict[str, 
         "drifting season": waves[:2] * years,
         "summer time": summer_time[None],
     }
+
+
+def opening_terms(days: Tensor, steps: list[int], weekend: Tensor) -> dict[str, Tensor]:
+    """For each of the `steps` among `days`, a sawtooth that jumps on its date every year. Two make an open season."""
+    teeth = torch.zeros(len(steps), len(days))
+    for tooth, date in zip(teeth, days.numpy()[steps].astype("datetime64[D]"), strict=True):
+        month, years = date.astype("datetime64[M]"), np.arange(-len(days) // 365 - 1, len(days) // 365 + 2)
+        dates = ((month + 12 * years).astype("datetime64[D]") + (date - month)).astype(np.int64)
+        since = days.numpy() - dates[np.searchsorted(dates, days.numpy(), side="right") - 1]
+        tooth += torch.from_numpy(0.5 - since / DAYS_PER_YEAR)
+    return {"opening": torch.cat([teeth, teeth * (weekend - 2 / 7)])}
 
 
 def weekly_terms(days: Tensor, years: Tensor, weekdays: Tensor, weekend: Tensor) -> dict[str, Tensor]:

@@ -7,9 +7,15 @@ from torch import Tensor
 from torch.nn.functional import pad
 
 from forecastnet.data.dates import weekday
-from forecastnet.models.hourly.calendar_terms import prior_spreads, ramadan_terms, weekly_terms, yearly_terms
+from forecastnet.models.hourly.calendar_terms import (
+    opening_terms,
+    prior_spreads,
+    ramadan_terms,
+    weekly_terms,
+    yearly_terms,
+)
 from forecastnet.models.hourly.grid import Grid
-from forecastnet.models.hourly.level import Step, recent_step, smooth_levels
+from forecastnet.models.hourly.level import Step, recent_step, smooth_levels, yearly_steps
 from forecastnet.models.hourly.regression import LEAST_NOISE, Design, fit_regression
 from forecastnet.models.hourly.smoothing import DAYS_PER_YEAR, bridged
 from forecastnet.models.hourly.special_days import special_days, special_effect
@@ -60,8 +66,9 @@ def decompose(grid: Grid, values: Tensor) -> Decomposition:
     special = special_days(calendar)
     weather = None if grid.temperature is None else weather_terms(grid.temperature, seen, days, weekend, years)
 
+    openings = opening_terms(days, yearly_steps(values.mean(1), share_seen > 0.5), weekend)
     groups = (
-        yearly_terms(days, years, torch.from_numpy(grid.summer_time).float()),
+        yearly_terms(days, years, torch.from_numpy(grid.summer_time).float()) | openings,
         weekly_terms(days, years, weekdays, weekend),
         ramadan_terms(days, torch.from_numpy(calendar.ramadan)),
     )

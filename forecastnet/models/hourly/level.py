@@ -21,6 +21,8 @@ _RARITY = 2.5  # times the 90th percentile of the earlier moves over as many day
 _EDGE_DAYS = 15  # on each side of a day, whose medians tell whether the level stepped there
 _EDGE_RARITY = 8.0  # times the median size of that difference
 _MOST_EDGES = 10
+_SMALLEST_YEARLY_STEP = 0.3
+_SAME_DATE = 3  # days by which an opening may move from one year to the next
 _ANNIVERSARY_DAYS = 14  # a like step this near to a year away makes both a part of the season
 
 
@@ -40,23 +42,43 @@ def smooth_levels(means: Tensor, weights: Tensor) -> tuple[Tensor, Tensor]:
 
 
 def past_steps(means: Tensor, seen: Tensor) -> list[int]:
-    """The days on which the daily `means` moved sharply to another level, the largest moves first."""
+    """The days on which the daily `means` moved sharply to another level, but not for the season's sake."""
+    days, jumps, edges = _edges(means, seen)
+    once = [
+        edge
+        for edge in edges
+        if not (jumps[np.abs(np.abs(days - days[edge]) - 365) <= _ANNIVERSARY_DAYS] / jumps[edge] > 0.5).any()
+    ]
+    return days[once[:_MOST_EDGES]].tolist()
+
+
+def yearly_steps(means: Tensor, seen: Tensor) -> list[int]:
+    """The latest day of each large step that came a year earlier too, as when a resort opens and closes."""
+    days, jumps, edges = _edges(means, seen)
+    large = [edge for edge in edges if abs(jumps[edge]) > _SMALLEST_YEARLY_STEP]
+    return [
+        int(days[edge])
+        for edge in large
+        if days[edge] >= days[-1] - 365
+        and any(abs(days[edge] - days[other] - 365) <= _SAME_DATE and jumps[edge] * jumps[other] > 0 for other in large)
+    ][:_MOST_EDGES]
+
+
+def _edges(means: Tensor, seen: Tensor) -> tuple[np.ndarray, np.ndarray, list[int]]:
+    """Days, the level's jump at each, and the positions of the sharp jumps, the largest first."""
     days = np.flatnonzero(seen.numpy())
     if len(days) < 6 * _EDGE_DAYS:
-        return []
+        return days, np.zeros(len(days)), []
     spans = sliding_window_view(means.numpy()[days], _EDGE_DAYS)
     jumps, sharp = (middle[_EDGE_DAYS:] - middle[:-_EDGE_DAYS] for middle in (np.median(spans, 1), spans.mean(1)))
     days = days[_EDGE_DAYS : _EDGE_DAYS + len(jumps)]
     # Medians tell a step from a few odd days, and means tell its very day.
     strength = np.abs(sharp) * (np.abs(jumps) > max(_SMALLEST_STEP, _EDGE_RARITY * np.median(np.abs(jumps))))
-    found: list[int] = []
-    while strength.any() and len(found) < _MOST_EDGES:
-        best = strength.argmax()
-        distance = np.abs(days - days[best])
-        strength[distance < _EDGE_DAYS] = 0
-        if not (jumps[np.abs(distance - 365) <= _ANNIVERSARY_DAYS] / jumps[best] > 0.5).any():
-            found.append(int(days[best]))
-    return found
+    edges: list[int] = []
+    while strength.any():
+        edges.append(int(strength.argmax()))
+        strength[np.abs(days - days[edges[-1]]) < _EDGE_DAYS] = 0
+    return days, jumps, edges
 
 
 def recent_step(means: Tensor, seen: Tensor) -> Step | None:

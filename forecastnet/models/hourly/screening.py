@@ -15,6 +15,7 @@ _HABIT_WEEKS = 8  # zeros in half of these latest weeks are the site's habit
 _LONGER_THAN_HABIT = 2.0  # a run this many times the usual one is no habit
 _USUAL_RUN = 0.9  # the quantile of the runs' lengths that counts as usual
 _FEWEST_FOR_HABIT = 4  # runs
+_SAME_HOURS = 0.3  # share of a habit's zeros that recur a day or a week away; a faulty meter's are scattered
 _SAME_DATES = 0.6  # share of a closure that is closed a year earlier or later too, for it to be seasonal
 _MONTH = 4 * WEEK
 _LONGEST_SPIKE = 2  # hours
@@ -88,17 +89,23 @@ def _false_zeros(values: np.ndarray, hours: np.ndarray, low: np.ndarray, typical
     approach = np.minimum(values[np.maximum(starts - 1, 0)], values[np.minimum(ends + 1, len(values) - 1)])
     real = (flat_share < 0.5) & ((lengths > _LONGEST_SPIKE) | (approach < _SMALL * typical))
 
+    by_hour = np.zeros(hours[-1] + 1 + 2 * YEAR, dtype=bool)
+    by_hour[hours[low] + YEAR] = True
+
+    def low_too(*lags: int) -> np.ndarray:
+        """The readings that are low, and also one of `lags` hours earlier or later."""
+        return low & np.any([by_hour[hours + YEAR + sign * lag] for lag in lags for sign in (-1, 1)], 0)
+
     weeks_ago = (hours[-1] - hours[starts]) // WEEK
     weeks = min(_HABIT_WEEKS, (hours[-1] - hours[0]) // WEEK + 1)
     latest = weeks_ago - weeks_ago[-1] < weeks
     weekly = len(np.unique(weeks_ago)) > 0.5 * (hours[-1] - hours[0]) / WEEK
-    if len(starts) >= _FEWEST_FOR_HABIT and (weekly or len(np.unique(weeks_ago[latest])) > weeks / 2):
+    frequent = len(starts) >= _FEWEST_FOR_HABIT and (weekly or len(np.unique(weeks_ago[latest])) > weeks / 2)
+    if frequent and low_too(DAY, WEEK).sum() > _SAME_HOURS * low.sum():
         real |= lengths <= _LONGER_THAN_HABIT * np.quantile(lengths[:-1], _USUAL_RUN) + DAY
 
     # A seasonal site is shut on the same dates each year.
-    by_hour = np.zeros(hours[-1] + 1 + 2 * YEAR, dtype=bool)
-    by_hour[hours[low] + YEAR] = True
-    again = np.add.reduceat((by_hour[hours] | by_hour[hours + 2 * YEAR]) & low, starts) / lengths
+    again = np.add.reduceat(low_too(YEAR), starts) / lengths
     real |= (again > _SAME_DATES) & (lengths >= WEEK)
 
     closed = lengths[-1] if low[-1] and not real[-1] and lengths[-1] >= DAY else 0
