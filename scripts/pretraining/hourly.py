@@ -123,7 +123,8 @@ def _every_epoch(examples: Examples, epoch: int) -> Examples:
 def fit(model: Model, examples: Examples, rate: float, seed: int, hardware: Hardware, progress: Path) -> None:
     """One stage, at `rate` times the model's learning rate."""
     config = model.training_config(tuning=False)
-    optimizer: Callable[..., Any] = partial(config.optimizer, lr=rate * model.options.learning_rate)  # type: ignore[arg-type]
+    usual: Any = config.optimizer
+    optimizer = partial(usual, lr=rate * model.options.learning_rate)
     module = ForecastModule(model, seed=seed, config=replace(config, optimizer=optimizer, batch_size=_BATCH_SIZE))
     run_trainer(module, DemandDataModule(partial(_every_epoch, examples), module), hardware, progress)
 
