@@ -38,18 +38,23 @@ def _checks(by: str, **keywords: Any) -> tuple[tuple[str, dict[str, Any]], ...]:
     return tuple((f"{by} {measure}s", {measure: True, "by": by, **keywords}) for measure in ("total", "peak"))
 
 
-_FIVE_YEARS = tuple((f"{name}, 1 to 5 years", keywords) for name, keywords in _checks("year", h=60, step=12))
-_MONTHS = (("months", {}), *_checks("year"), *_FIVE_YEARS)
+_MONTHS = (("months", {}), *_checks("year"))
+_FIVE_YEARS = tuple((f"{name}, 1 to 5 years ahead", keywords) for name, keywords in _checks("year", h=60, step=12))
 _DAYS = (("days", {}), *_checks("month"))
-_HOURS = (("hours", {"h": 168, "step": 672}), *_checks("day", h=168, step=672)[1:], *_checks("month"))
+_HOURS = (("day peaks", {"peak": True, "by": "day", "h": 168, "step": 672}), *_checks("month"))
+_STATES, _COUNTRIES = ("US states", "monthly/us_eia_state_total"), ("Europe", "monthly/eurostat")
 SETS = (
-    PlanningSet("US states, months", "monthly/us_eia_state_total", "monthly", "2015-12", "2016", "2021", _MONTHS),
-    PlanningSet("Europe, months", "monthly/eurostat", "monthly", "2015-12", "2016", "2021", _MONTHS),
-    PlanningSet("US areas, days", "daily/us_eia930", "daily", None, "2022", "2024", _DAYS),
-    PlanningSet("US areas with weather, days", "daily/us_eia930_temperature", "daily", None, "2019", "2019", _DAYS),
-    PlanningSet("Europe, days", "daily/europe_entsoe", "daily", None, "2018", "2018", _DAYS),
-    PlanningSet("US areas, hours", "hourly/us_eia930", "hourly", None, "2022", "2022", _HOURS),
-    PlanningSet("Europe, hours", "hourly/europe_entsoe", "hourly", None, "2018", "2018", _HOURS),
+    *(
+        PlanningSet(*source, "monthly", "2015-12", start, end, checks)
+        for source in (_STATES, _COUNTRIES)
+        for start, end, checks in (("2016", "2019", _MONTHS), ("2020", "2021", _MONTHS), ("2016", "2021", _FIVE_YEARS))
+    ),
+    PlanningSet("US areas", "daily/us_eia930", "daily", "2022-12-31", "2023", "2024", _DAYS),
+    PlanningSet("US areas", "daily/us_eia930", "daily", "2022-12-31", "2018", "2024", _checks("year")),
+    PlanningSet("US areas with weather", "daily/us_eia930_temperature", "daily", "2022-12-31", "2019", "2019", _DAYS),
+    PlanningSet("Europe", "daily/europe_entsoe", "daily", "2022-12-31", "2018", "2018", _DAYS),
+    PlanningSet("US areas", "hourly/us_eia930", "hourly", None, "2023", "2023", _HOURS),
+    PlanningSet("Europe", "hourly/europe_entsoe", "hourly", None, "2018", "2018", _HOURS),
 )
 
 
@@ -68,12 +73,14 @@ def coverage_rows(one: PlanningSet, history: pd.DataFrame, model: Any) -> list[d
     names = sorted(history["unique_id"].unique())
     groups = pd.DataFrame({"unique_id": names, "group": np.arange(len(names)) % (len(names) // SERIES_PER_SUM)})
     hierarchy = groups.assign(group=_SUM_PREFIX + groups["group"].astype(str), top=f"{_SUM_PREFIX}of all")
-    rows = []
+    rows, years = [], one.start if one.start == one.end else f"{one.start} to {one.end}"
     for check, keywords in one.checks:
         runs = fn.backtest(history, model, start=one.start, end=one.end, level=LEVEL, hierarchy=hierarchy, **keywords)
         summed = runs["unique_id"].str.startswith(_SUM_PREFIX)
         rows.append(
-            {"Set": one.title, "Forecast": check} | _scores(runs[~summed], "") | _scores(runs[summed], "Sums: ")
+            {"Set": f"{one.title}, {one.model}, {years}", "Forecast": check}
+            | _scores(runs[~summed], "")
+            | _scores(runs[summed], "Sums: ")
         )
     return rows
 

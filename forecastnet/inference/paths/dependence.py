@@ -64,8 +64,8 @@ def factor_loadings(dependence: list[Dependence]) -> np.ndarray:
     errors[unmeasured], trust[unmeasured] = common, mean * common.any()
     prior = np.where(unmeasured & common.any(), 0, (1 - trust) * mean)
     loadings = np.column_stack([np.sqrt(trust)[:, None] * errors, np.sqrt(prior)])
-    directions = np.linalg.eigh(loadings.T @ loadings).eigenvectors[:, -min(len(loadings), _MOST_FACTORS) :]
-    return (loadings @ directions).astype(np.float32)
+    directions = np.linalg.svd(loadings, full_matrices=False).Vh[:_MOST_FACTORS]
+    return (loadings @ directions.T).astype(np.float32)
 
 
 def _take_out_weather(checkpoint: Checkpoint, windows: WindowSet, window: int, past: PastErrors) -> WeatherYears | None:

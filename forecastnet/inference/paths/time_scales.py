@@ -108,8 +108,8 @@ class TimeScales:
 
 TIME_SCALES = {
     Frequency.MONTHLY: TimeScales(
-        (Process(0.4, 0), Process(0.35, 2.5), Process(0.25, np.inf)),
-        doubling=8, horizon=24, stride=7, origins=12, prior_origins=4,
+        (Process(0.3, 0), Process(0.4, 2.5), Process(0.3, np.inf)),
+        doubling=8, horizon=24, stride=7, origins=12, prior_origins=6,
     ),
     Frequency.DAILY: TimeScales(
         (Process(0.1, 0), Process(0.5, 3), Process(0.25, 25), Process(0.15, np.inf)),
