@@ -1,11 +1,12 @@
 """The network of the pretrained monthly and daily models: it reads a history and gives seven quantiles per step.
 
-    mix     = Σ softmax(logits)ⱼ · scenarioⱼ                 which course demand takes
-    median  = mix + unit · (Σ gateₖ · correctionₖ + offset)   where on that course
-    gapᵢ    = unit · spread · softplus(aᵢ) + reach · sigmoid(bᵢ)   from one quantile to the next, outwards
+    mix    = Σ softmax(logits)ⱼ · scenarioⱼ                             which course demand takes
+    median = mix + unit · (corrected · Σ gateₖ · correctionₖ + offset)   where on that course
+    gapᵢ   = unit · spread · softplus(aᵢ) + reach · sigmoid(bᵢ)         from one quantile to the next, outwards
 
-`unit` is the series' noise, and `reach` the distance from `mix` to the farthest level scenario on that side. The result
-is linear in the scenarios and corrections, so it holds for changes of any size.
+`unit` is the series' noise, `corrected` the share of the mix that corrections apply to, and `reach` the distance from
+`mix` to the farthest level scenario on that side. The result is linear in the scenarios and corrections, so it holds
+for changes of any size.
 
 The batch is the last axis throughout: the sums above then run along whole rows, several times faster.
 """
@@ -53,6 +54,7 @@ class InputSizes(NamedTuple):
     corrections: int
     scenarios: int
     level_scenarios: int  # the first so many of them
+    corrected_scenarios: int  # likewise; the rest owe nothing to the decomposition, so its corrections pass them by
 
 
 def squash(features: Tensor) -> Tensor:
@@ -83,7 +85,8 @@ class QuantileNetwork(nn.Module):
     def forward(self, inputs: NetworkInputs) -> tuple[Tensor, Tensor]:
         """The median [step, batch], and the distances [side, knot, step, batch] down and up to the other quantiles."""
         logits, level_gates, gates, offset, gaps, reaches = self._outputs(inputs).split(self.output_sizes)
-        mix = ((_LOGIT_GAIN * logits).softmax(0) * inputs.scenarios).sum(0)
+        shares = (_LOGIT_GAIN * logits).softmax(0)
+        mix, corrected = (shares * inputs.scenarios).sum(0), 1 - shares[self.sizes.corrected_scenarios :].sum(0)
         unit = inputs.unit(mix.detach())
         correction = (level_gates * inputs.level_corrections[:, None]).sum(0) + (gates * inputs.corrections).sum(0)
         levels = inputs.scenarios[: self.sizes.level_scenarios]
@@ -91,7 +94,7 @@ class QuantileNetwork(nn.Module):
         by_noise = (softplus(gaps) + _NARROWEST_GAP) * (unit * inputs.spread)
         steps = by_noise.unflatten(0, (2, _GAPS)) + reaches.sigmoid().unflatten(0, (2, _GAPS)) * reach[:, None]
         outwards = torch.ones(_GAPS, _GAPS, dtype=steps.dtype, device=steps.device).tril()  # faster than cumsum here
-        return mix + unit * (correction + offset[0]), (outwards @ steps.flatten(2)).view_as(steps)
+        return mix + unit * (corrected * correction + offset[0]), (outwards @ steps.flatten(2)).view_as(steps)
 
     def _outputs(self, inputs: NetworkInputs) -> Tensor:
         """[output, step, batch]"""

@@ -86,13 +86,17 @@ def plain_quantiles(weights, static, horizon, level_corrections, corrections, sc
     mix = softmax(3 * logits) @ scenarios
     reach = np.maximum([mix - scenarios[:3].min(), scenarios[:3].max() - mix], 0).repeat(3)
     steps = unit(mix) * spread * (np.logaddexp(0, gaps) + 0.02) + reach * expit(reaches)
-    median = mix + unit(mix) * (gates @ np.concatenate([level_corrections, corrections]) + offset)
+    median = mix + unit(mix) * (
+        (1 - softmax(3 * logits)[3]) * gates @ np.concatenate([level_corrections, corrections]) + offset
+    )
     return [*median, *steps[:3].cumsum(), *steps[3:].cumsum()]
 
 
 @torch.no_grad()
 def test_the_network_follows_its_equations():
-    network = QuantileNetwork(InputSizes(5, 4, 2, 3, scenarios=4, level_scenarios=3), width=6).double()
+    network = QuantileNetwork(
+        InputSizes(5, 4, 2, 3, scenarios=4, level_scenarios=3, corrected_scenarios=3), width=6
+    ).double()
     weights = {name: random.normal(0, 0.4, values.shape) for name, values in network.state_dict().items()}
     network.load_state_dict({name: torch.tensor(values) for name, values in weights.items()})
     inputs = [random.normal(size=shape) for shape in [(5, 4), (4, 3, 4), (2, 4), (3, 3, 4)]]

@@ -23,7 +23,13 @@ _NOTABLE = Notable(strength=4.0, size=0.1, age=90)
 class Daily(PretrainedModel):
     frequencies = (Frequency.DAILY,)
     input_sizes = InputSizes(
-        static=127, horizon=48, level_corrections=13, corrections=46, scenarios=13, level_scenarios=6
+        static=127,
+        horizon=48,
+        level_corrections=13,
+        corrections=46,
+        scenarios=13,
+        level_scenarios=6,
+        corrected_scenarios=8,
     )
     batch_size = 48
     max_examples = 6000

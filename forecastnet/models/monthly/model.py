@@ -18,7 +18,13 @@ _NOTABLE = Notable(strength=2.1, size=0.065, age=9)
 class Monthly(PretrainedModel):
     frequencies = (Frequency.MONTHLY,)
     input_sizes = InputSizes(
-        static=132, horizon=16, level_corrections=11, corrections=17, scenarios=9, level_scenarios=5
+        static=132,
+        horizon=16,
+        level_corrections=11,
+        corrections=17,
+        scenarios=9,
+        level_scenarios=5,
+        corrected_scenarios=9,
     )
     batch_size = 128
     max_examples = 20_000
