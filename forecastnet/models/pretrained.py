@@ -32,7 +32,7 @@ _MEDIAN_WEIGHT = 3.0  # in the loss, against 1 for each other quantile
 _KINK = 0.05  # in units of noise; rounding the loss there keeps training smooth, and so free of the unit
 _CHANGE_SHARE = 0.15  # of the scenarios' range counts as noise in the loss, or large changes would own the gradient
 _DEPARTURE_SHARE = 0.05  # and at least this much of the farthest scenario's distance
-# Noise beyond the usual counts only in part, since errors on noisy series matter to their users in percent all the same.
+# Noise beyond the usual counts only in part, since users of noisy series count errors in percent too.
 _USUAL_NOISE, _NOISE_DISCOUNT = 0.07, 0.6
 _LARGE_CORRECTION = 8.0  # in units of noise; a window with a larger one has less say, for the same reason
 _HORIZON_BLUR = 0.6  # of that on the history
