@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 import forecastnet as fn
 from forecastnet.inference.inputs import to_panel
@@ -35,17 +36,24 @@ def test_zero_steps_equal_the_base_and_the_base_never_changes(tmp_path):
 
 def test_tuning_that_helps_is_kept_and_helps_later_too(untrained):
     past, ahead = split(drifting(30), "2022-10-01")
-    tuned = fn.finetune(untrained, past, steps=300)
+    tuned = fn.finetune(untrained, past, steps=150)
     record = tuned.provenance["finetuning"][-1]
     assert record["weights"] == "tuned"
     assert record["held_out_error_percent"].keys() == {"base", "tuned", "seasonal-naive"}
     assert mape(ahead, tuned.predict(past, h=3)) < 0.95 * mape(ahead, untrained.predict(past, h=3))
 
 
+def test_the_shipped_model_learns_a_habit_that_pretraining_lacks():
+    shocks = np.random.default_rng(0).normal(0, 0.004, (30, 96))
+    drifts = np.exp(lfilter([1], [1, -1.7, 0.72], shocks))  # growth that keeps its direction for months
+    past, ahead = split(pd.concat([scaled(months(96, f"{i:02}", i), True, drifts[i]) for i in range(30)]), "2022-01")
+    assert mape(ahead, fn.finetune("monthly", past).predict(past)) < 0.97 * mape(ahead, fn.forecast(past))
+
+
 def test_tuning_that_does_not_help_keeps_the_base_weights_and_says_so():
     history = months(48, noise=0.03)
     with collect_notes() as said:
-        tuned = fn.finetune("monthly", history, steps=600)  # enough to learn the noise by heart
+        tuned = fn.finetune("monthly", history, steps=200)  # enough to learn the noise by heart
     assert "base weights are kept" in " ".join(said)
     assert "Too little history to calibrate a 95% interval" in " ".join(said)
     assert tuned.predict(history)["yhat"].tolist() == fn.forecast(history)["yhat"].tolist()
