@@ -39,6 +39,5 @@ def forecast_from(
     if known:
         ahead = protocol.table[protocol.table["ds"].between(dates[0], dates[-1])]
         future = ahead.loc[ahead["unique_id"].isin(history["unique_id"].unique()), ["unique_id", "ds", *known]]
-    return forecaster.predict(history, h=len(dates), level=protocol.levels, future=future, **options).assign(
-        cutoff=cutoff
-    )
+    forecasts = forecaster.predict(history, h=len(dates), level=protocol.levels, future=future, **options)
+    return forecasts.copy().assign(cutoff=cutoff)  # the copy joins the columns of 99 quantiles, or pandas warns
