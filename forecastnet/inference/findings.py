@@ -34,7 +34,7 @@ _WORDING: dict[Oddity, tuple[str, str]] = {
     ),
     Oddity.UNSEEN: (
         "{name} {periods} from {first}",
-        "The history has no value at this time of year, so the forecast is a guess with a wide range: {cases}.",
+        "The history has no value at this time of year, so the season there is a guess: {cases}.",
     ),
 }
 

@@ -42,6 +42,22 @@ def check_range(options: Any, **ranges: tuple[float, float]) -> None:
             raise ForecastnetError(f"Option {name} must be between {low:g} and {high:g}, not {value}.")
 
 
+@dataclasses.dataclass(frozen=True)
+class NetworkOptions:
+    """Those of every pretrained model; each sets its own defaults."""
+
+    width: int = 48  # hidden units per layer
+    members: int = 1  # networks in the ensemble
+    steps: int = 500
+    learning_rate: float = 0.003
+    weight_decay: float = 0.1
+
+    def __post_init__(self) -> None:
+        check_range(
+            self, width=(1, 512), members=(1, 64), steps=(1, 1e6), learning_rate=(1e-8, 1), weight_decay=(0, 10)
+        )
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     close = difflib.get_close_matches(word, list(known), n=1)
     return f" Did you mean '{close[0]}'?" if close else ""

@@ -17,6 +17,7 @@ from forecastnet.models.repairs import repaired
 from forecastnet.models.scale import Scale
 
 _STUCK_DAYS = 7
+_CARRIED_DAYS = 21  # so far ahead the last weeks stand in for a time of year that was never seen
 _NOTABLE = Notable(strength=4.0, size=0.1, age=90)
 
 
@@ -60,4 +61,6 @@ class Daily(PretrainedModel):
         )
         level = base.parts["trend"][:, :1].T
         findings += recent_changes(windows, scale, level, history.shift, _NOTABLE)
-        return Reading(base, inputs, [*findings, unseen_periods(history.time_of_year_seen().numpy() == 0, windows)])
+        unseen = history.time_of_year_seen().numpy() == 0
+        unseen &= unseen[:, _CARRIED_DAYS:].any(1, keepdims=True)
+        return Reading(base, inputs, [*findings, unseen_periods(unseen, windows)])

@@ -13,7 +13,7 @@ from forecastnet.data.windows import Windows
 from forecastnet.models.base import Examples, Model, Prediction, TrainingConfig
 from forecastnet.models.base_forecast import BaseForecast
 from forecastnet.models.format1.network import Corrector, Inputs
-from forecastnet.models.options import check_range
+from forecastnet.models.options import NetworkOptions
 from forecastnet.models.pretrained import reversed_axes
 
 _TAIL = 0.1  # the network's spreads reach the 10% and the 90% quantile
@@ -28,17 +28,8 @@ _COLUMNS_PER_PASS = 4096  # windows times steps; the hidden layers then stay in 
 
 
 @dataclass(frozen=True)
-class CorrectedOptions:
-    width: int = 48  # hidden units per layer
-    members: int = 6  # networks in the ensemble
-    steps: int = 500
-    learning_rate: float = 0.003
-    weight_decay: float = 0.1
-
-    def __post_init__(self) -> None:
-        check_range(
-            self, width=(1, 512), members=(1, 64), steps=(1, 1e6), learning_rate=(1e-8, 1), weight_decay=(0, 10)
-        )
+class CorrectedOptions(NetworkOptions):
+    members: int = 6
 
 
 class CorrectedModel(Model):

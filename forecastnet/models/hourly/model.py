@@ -24,7 +24,7 @@ from forecastnet.models.base import (
 from forecastnet.models.hourly.features import BaseForecast
 from forecastnet.models.hourly.history import History
 from forecastnet.models.hourly.network import INPUTS, GatedCorrections
-from forecastnet.models.options import check_range
+from forecastnet.models.options import NetworkOptions
 from forecastnet.models.training_noise import training_noise
 
 _CONTEXT = 24 * 2192  # six years
@@ -44,17 +44,10 @@ _WINDOWS_PER_STEP = 4  # a short run prepares no more windows than it can use
 
 
 @dataclass(frozen=True)
-class HourlyOptions:
-    width: int = 32  # hidden units per layer
-    members: int = 3  # networks in the ensemble
-    steps: int = 500
-    learning_rate: float = 0.003
+class HourlyOptions(NetworkOptions):
+    width: int = 32
+    members: int = 3
     weight_decay: float = 3.0
-
-    def __post_init__(self) -> None:
-        check_range(
-            self, width=(1, 512), members=(1, 64), steps=(1, 1e6), learning_rate=(1e-8, 1), weight_decay=(0, 10)
-        )
 
 
 class Hourly(Model):
