@@ -140,7 +140,8 @@ def backtest_panel(
     design = base.model if base else build_model(name, options, panel.frequency)
     note_calendar(design, name, panel)
     series, which, origin, steps = _tested_windows(panel, design, spec, plan, question)
-    if base and not refit and (warning := seen_warning(base, spec.label, panel, series, int(origin.min()))):
+    tested = int(origin.min()), int((origin + steps).max())
+    if base and not refit and (warning := seen_warning(base, spec.label, panel, series, *tested)):
         note(warning, Topic.SEEN)
 
     def trained_before(period: int) -> Checkpoint:

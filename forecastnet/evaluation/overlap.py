@@ -20,16 +20,20 @@ _FIRST_RELEASE = {
 }
 
 
-def last_seen(provenance: dict[str, Any], panel: Panel) -> np.ndarray:
+def last_seen(provenance: dict[str, Any], panel: Panel, stop: int | None = None) -> np.ndarray:
     """[series] the last date of each that training or fine-tuning may have seen, as ISO text; empty for none.
 
     A run has seen the series that match its fingerprints. Public data may also hold the same load in other figures,
     so a pretrained checkpoint may have seen any series whose calendar is of one of its countries. Where nothing
-    tells, it may have seen them all.
+    tells, it may have seen them all. A run does not count if its data begins at the period `stop` or later; by
+    default that is the panel's end.
     """
     seen = np.full(len(panel), "", dtype=object)
     countries = np.array([_country(code) for code in panel.countries], dtype=object)[panel.country]
+    latest = panel.frequency.label((panel.span()[1] if stop is None else stop) - 1)
     for number, run in enumerate([provenance.get("training", {}), *provenance.get("finetuning", [])]):
+        if run.get("first", "") > latest:
+            continue
         last, (matched, marked) = run.get("last", ""), recognised(panel, run)
         own = np.where(matched | ~marked, last, "").astype(object)
         if number == 0 and (regions := _regions(provenance, panel)):
@@ -40,10 +44,12 @@ def last_seen(provenance: dict[str, Any], panel: Panel) -> np.ndarray:
     return seen
 
 
-def seen_warning(checkpoint: Checkpoint, label: str, panel: Panel, series: np.ndarray, first: int) -> str | None:
-    """A warning if the checkpoint may have seen any of `series` at or after the period `first`."""
+def seen_warning(
+    checkpoint: Checkpoint, label: str, panel: Panel, series: np.ndarray, first: int, stop: int | None = None
+) -> str | None:
+    """A warning if the checkpoint may have seen any of `series` from the period `first` up to `stop`."""
     series = np.unique(series)
-    dates = last_seen(checkpoint.provenance, panel.take(series) if len(series) < len(panel) else panel)
+    dates = last_seen(checkpoint.provenance, panel.take(series) if len(series) < len(panel) else panel, stop)
     inside = dates >= panel.frequency.label(first)
     if not inside.any():
         return None

@@ -70,9 +70,12 @@ def planning_tables(*, data: Path, cache: Path) -> Iterator[str]:
 
 def coverage_rows(one: PlanningSet, history: pd.DataFrame, model: Any) -> list[dict[str, str]]:
     """A row for each check, with the series and their sums side by side."""
-    names = sorted(history["unique_id"].unique())
+    dates = history.groupby("unique_id")["ds"].agg(["min", "max"])
+    throughout = (dates["min"] < pd.Timestamp(one.start) - pd.DateOffset(years=1)) & (dates["max"] >= f"{one.end}-12")
+    names = dates.index[throughout]  # a sum needs all its series
     groups = pd.DataFrame({"unique_id": names, "group": np.arange(len(names)) % (len(names) // SERIES_PER_SUM)})
     hierarchy = groups.assign(group=_SUM_PREFIX + groups["group"].astype(str), top=f"{_SUM_PREFIX}of all")
+    hierarchy = hierarchy.merge(dates.index.to_frame(index=False), how="right")
     rows, years = [], one.start if one.start == one.end else f"{one.start} to {one.end}"
     for check, keywords in one.checks:
         runs = fn.backtest(history, model, start=one.start, end=one.end, level=LEVEL, hierarchy=hierarchy, **keywords)

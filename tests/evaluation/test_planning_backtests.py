@@ -89,3 +89,9 @@ def test_a_pretrained_checkpoint_may_have_seen_only_its_own_countries_and_years(
     for country, warned in (("US", True), ("PE", False), ("ES", False)):
         runs = fn.backtest(days(), "daily-1", start="2022-06", end="2022-06", country=country)
         assert ("may have seen 'a'" in notes(runs)) == warned
+
+
+def test_years_before_the_training_data_were_not_seen():
+    history = days("1997-01-01", "2000-03-31")
+    for month, warned in (("1999-12", False), ("2000-01", True)):
+        assert ("may have seen" in notes(fn.backtest(history, "daily-1", start=month, end=month))) == warned

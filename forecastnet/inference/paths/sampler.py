@@ -20,7 +20,6 @@ _FEWEST_PATHS = 200  # drawn, however few are kept: the marginals are matched ov
 _BLOCK_VALUES = 2**18  # keeps a block in the processor's cache
 _FITTED_ERRORS = 2**20  # past errors held at a time
 _SERIES_SIDE_BY_SIDE = 128  # enough to make light of drawing the common factors again for each block
-_VOLATILITY = 0.3  # standard deviation of the log of a path's own scale: large errors come in the same futures
 _COMMON, _OWN, _WEATHER, _SCALE = range(4)  # streams of random numbers
 _SEED_MODULUS = 2**32  # periods before 1970 are negative, and a seed is not
 
@@ -46,7 +45,7 @@ class Sampler:
         generator, shape = np.random.default_rng([SUMMARY_SEED, _OWN]), (len(self._scales.processes), SUMMARY_PATHS)
         shocks = generator.standard_normal((self._horizon, *shape), np.float32)
         processes = np.fromiter(self._scales.evolve(shocks), (np.float32, shape), self._horizon)
-        processes *= _path_scales(SUMMARY_PATHS, SUMMARY_SEED)
+        processes *= self._path_scales(SUMMARY_PATHS, SUMMARY_SEED)
         weather = self._weather_draws(windows, SUMMARY_PATHS, SUMMARY_SEED)
         blocks = _split(windows, _BLOCK_VALUES // (self._horizon * SUMMARY_PATHS))
         for chosen in track(blocks, "Sampling paths", len(blocks)):
@@ -58,7 +57,7 @@ class Sampler:
         """Positions in `windows`, a first step, and [window, step, path] demand. Series move together on each path."""
         loadings, drawn = factor_loadings(self._fitted(windows)), max(paths, _FEWEST_PATHS)
         generator, weather = np.random.default_rng([seed, _OWN]), self._weather_draws(windows, drawn, seed)
-        origins, scales = self._arrays.windows.origin[windows], _path_scales(drawn, seed)
+        origins, scales = self._arrays.windows.origin[windows], self._path_scales(drawn, seed)
         for origin in np.unique(origins).tolist():
             for places in _split(np.flatnonzero(origins == origin), _SERIES_SIDE_BY_SIDE):
                 chosen = windows[places]
@@ -85,6 +84,11 @@ class Sampler:
             common = np.random.default_rng([seed, _COMMON, period % _SEED_MODULUS])
             shocks = loadings @ common.standard_normal((count, factors, paths), np.float32)
             yield shocks + rest * own.standard_normal((count, windows, paths), np.float32) if rest.any() else shocks
+
+    def _path_scales(self, paths: int, seed: int) -> np.ndarray:
+        """[path] log-normal, with a mean square of 1."""
+        logs = np.random.default_rng([seed, _SCALE]).standard_normal(paths, np.float32)
+        return np.exp(self._scales.volatility * (logs - self._scales.volatility))
 
     def _weather_draws(self, windows: np.ndarray, paths: int, seed: int) -> tuple[np.ndarray, np.ndarray] | None:
         """The arguments of `WeatherYears.replay`, which all series share, with a note on the years replayed."""
@@ -135,12 +139,6 @@ class _Block:
                 whole[whole == 0] = 1
                 latent[window] = latent[window] * np.sqrt(1 - (spread / whole) ** 2) + replayed / whole
         return to_demand(latent, self._quantiles[:, steps], self._floor)
-
-
-def _path_scales(paths: int, seed: int) -> np.ndarray:
-    """[path] log-normal, with a mean square of 1."""
-    logs = np.random.default_rng([seed, _SCALE]).standard_normal(paths, np.float32)
-    return np.exp(_VOLATILITY * logs - _VOLATILITY**2)
 
 
 def _split(items: np.ndarray, size: int) -> list[np.ndarray]:

@@ -49,6 +49,7 @@ class TimeScales:
 
     processes: tuple[Process, ...]
     doubling: float  # steps over which the drift doubles the level's variance
+    volatility: float  # standard deviation of the log of a path's own scale: large errors come in the same futures
     horizon: int  # of the past forecasts that show a series' errors
     stride: int  # between their origins; it keeps step with neither the week nor the year
     origins: int
@@ -109,17 +110,17 @@ class TimeScales:
 TIME_SCALES = {
     Frequency.MONTHLY: TimeScales(
         (Process(0.3, 0), Process(0.4, 2.5), Process(0.3, np.inf)),
-        doubling=8, horizon=24, stride=7, origins=12, prior_origins=6,
+        doubling=8, volatility=0.3, horizon=24, stride=7, origins=12, prior_origins=6,
     ),
     Frequency.DAILY: TimeScales(
         (Process(0.1, 0), Process(0.5, 3), Process(0.25, 25), Process(0.15, np.inf)),
-        doubling=365, horizon=62, stride=61, origins=12, prior_origins=3,
+        doubling=365, volatility=0.3, horizon=62, stride=61, origins=12, prior_origins=3,
     ),
     Frequency.HOURLY: TimeScales(
         (
             Process(0.03, 4), Process(0.15, 120, lag=24, shock_memory=5), Process(0.42, 48), Process(0.28, 600),
             Process(0.12, np.inf),
         ),
-        doubling=8760, horizon=504, stride=720, origins=12, prior_origins=3,
+        doubling=8760, volatility=0.55, horizon=504, stride=720, origins=12, prior_origins=3,
     ),
 }  # fmt: skip
