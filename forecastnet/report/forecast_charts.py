@@ -59,7 +59,7 @@ def forecast_figure(timeline: Timeline, rows: pd.DataFrame, whole_history: bool 
     ]
     earlier = rows["previous"].to_numpy(float) if "previous" in rows else np.full(1, np.nan)
     if np.isfinite(earlier).any():
-        traces.append(charts.line("Previous forecast", x, earlier, charts.ORANGE, width, "dash") | {"legendrank": 3})
+        traces.append(charts.line("Previous", x, earlier, charts.ORANGE, width, "dash") | {"legendrank": 3})
 
     layout = charts.time_layout(frequency, point, timeline.unit)
     in_view = np.concatenate(

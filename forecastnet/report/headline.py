@@ -62,6 +62,8 @@ def headlines(answer: SeriesAnswer, measure: Measure, levels: list[float], peaks
     found: dict[str, Headline] = {}
     for stretch, one in product((NEXT_PERIOD, NEXT_YEAR, WHOLE_HORIZON), measures):
         for row in (answer.peaks if one is Measure.PEAK else answer.totals)[stretch]:
+            if row["first"] == row["last"]:  # a single period keeps its own range, which the paths only approach
+                row = row | answer.steps.filter(like="yhat").iloc[0].to_dict()
             head = _headline(answer.timeline, stretch, row, one, levels)
             found.setdefault(head.label, head)  # the horizon may be just the next period
     return list(found.values())

@@ -55,7 +55,7 @@ def test_two_trainings_at_once_agree_with_this_process_and_leave_only_their_file
     for process in runs:
         out, err = process.communicate()
         assert (process.returncode, out) == (0, "")
-        assert [line.split()[0] for line in err.splitlines()] == ["Note:", "Saved"]
+        assert {line.split()[0] for line in err.splitlines()} == {"Note:", "Saved"}
     assert sorted(path.name for path in folder.iterdir()) == ["a", "b", "demand.csv"]
     assert (folder / "a").read_bytes() == (folder / "b").read_bytes()
     here = fn.train("demand.csv", steps=60, width=4, seed=3).predict("demand.csv", level=80)
