@@ -1,7 +1,7 @@
 """The accuracy tables: one for each set, then each set against its best rival, and pooled coverage."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import geometric_mean
 
 import pandas as pd
@@ -47,6 +47,7 @@ def set_table(result: SetResult) -> str:
         {
             "Model": label,
             measure.error_name: figure(measure.error(forecasts, result.protocol), measure.decimals),
+            **_without_erratic_series(result, forecasts),
             measure.pinball_name: figure(measure.pinball(forecasts, result.protocol), measure.decimals),
             **_coverages(forecasts),
             "CPU seconds": figure(forecasts["cpu_seconds"].iloc[0], 1),
@@ -92,7 +93,7 @@ def coverage_table(results: list[SetResult]) -> str:
         groups: dict[str, list[pd.DataFrame]] = {}
         for result in results:
             if label in result.ours:
-                kind = f"{'sites' if result.benchmark.sites else 'regions'}, {result.protocol.frequency}"
+                kind = f"{result.benchmark.pool}, {result.protocol.frequency}"
                 groups.setdefault(kind, []).append(result.ours[label])
         for kind, runs in sorted(groups.items()):
             points = pd.concat(runs, ignore_index=True)
@@ -107,6 +108,13 @@ def _groups(result: SetResult) -> list[str]:
     if result.benchmark.measure is FEV:
         return ["fev-bench", f"fev-bench, {frequency}"]
     return [f"Held-out regions, {frequency}"] if result.benchmark.held_out else []
+
+
+def _without_erratic_series(result: SetResult, forecasts: pd.DataFrame) -> dict[str, str]:
+    if not (name := result.benchmark.erratic_series):
+        return {}
+    kept = forecasts[forecasts["unique_id"] != name]
+    return {f"Without {name}": figure(result.benchmark.measure.error(kept, replace(result.protocol, rows=kept)))}
 
 
 def _coverages(forecasts: pd.DataFrame) -> dict[str, str]:

@@ -17,8 +17,9 @@ class BenchmarkSet:
     measure: Measure = MAPE
     pretrained_until: str | None = None  # None: as the shipped checkpoint
     held_out: bool = False  # the checkpoint is pretrained without the held-out regions
-    sites: bool = False  # single utilities or buildings, not regions
+    pool: str = "regions"  # the sets of one pool and frequency have their coverage counted together
     published: Mapping[str, float] = field(default_factory=dict)  # rivals that cannot be run here, by their score
+    erratic_series: str | None = None  # the error is also given without it
     fit_once: bool = False  # too many origins to fit ARIMA at each
 
 

@@ -44,7 +44,7 @@ SETS = [
         _each_month("open/sites/cambridge_buildings_daily", 2017, min_history=700),
         _PEERS,
         SITE_ERROR,
-        sites=True,
+        pool="sites",
     ),
     BenchmarkSet(
         "eunite_peak", "East Slovakia's daily peak, January 1999.", _each_month("benchmark/eunite_peak", 1999), _PEERS
@@ -54,5 +54,6 @@ SETS = [
         "Spain, Great Britain and US balancing authorities, the 731 days from 2023-01-01.",
         _two_years,
         ("seasonal-naive", "prophet"),
+        pool="regions, years ahead",
     ),
 ]

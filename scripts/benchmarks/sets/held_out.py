@@ -66,6 +66,7 @@ SETS = [
         "held_out_early",
         "US states and European countries, 12 months ahead, every 7 months from 2016-01 to 2018-12.",
         _early_months,
+        erratic_series="eurostat/ME",
     ),
     _monthly("held_out_late", "Countries, 12 months ahead, every 7 months from 2022-01 to 2023-10.", _late_months),
     _daily("held_out_us", "US balancing authorities, each month of 2023.", partial(_days, "us_eia930", 2023)),

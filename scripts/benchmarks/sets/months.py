@@ -30,6 +30,7 @@ SETS = [
         MONTHLY_PEERS,
         pretrained_until="2013-12",
         published={"N-BEATS*": 3.44},  # Kasprzyk, Pelka, Oreshkin and Dudek, arXiv:2412.02722
+        erratic_series="ME",
     ),
     BenchmarkSet(
         "us_eia_state_total",
@@ -52,7 +53,7 @@ SETS = [
         _utilities,
         (*MONTHLY_PEERS, "monthly-1"),
         SITE_ERROR,
-        sites=True,
+        pool="sites",
     ),
     BenchmarkSet(
         "ten_years",
@@ -60,5 +61,6 @@ SETS = [
         _back_to_back(STATES, "2014-01", "2014-01", 120),
         ("seasonal-naive", "auto-ets", "auto-theta"),
         pretrained_until="2013-12",
+        pool="regions, years ahead",
     ),
 ]
