@@ -1,7 +1,7 @@
 """Paths of a forecast's windows, a block at a time, so that memory stays bounded."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -62,7 +62,8 @@ class Sampler:
             for places in _split(np.flatnonzero(origins == origin), _SERIES_SIDE_BY_SIDE):
                 chosen = windows[places]
                 block = _Block(self._checkpoint, of_windows(self._arrays, chosen), self._fitted(chosen), weather)
-                processes = self._scales.evolve(self._shocks(loadings[places], origin, drawn, seed, generator))
+                shocks = self._shocks(loadings[places], origin, int(origins.min()), drawn, seed, generator)
+                processes = self._scales.evolve(shocks)
                 for steps in _split(np.arange(self._horizon), _BLOCK_VALUES // (len(places) * drawn)):
                     demand = block.demand(steps, np.stack(list(islice(processes, len(steps)))) * scales)
                     yield places, int(steps[0]), demand[..., :paths]
@@ -75,14 +76,21 @@ class Sampler:
         return demand
 
     def _shocks(
-        self, loadings: np.ndarray, origin: int, paths: int, seed: int, own: np.random.Generator
+        self, loadings: np.ndarray, origin: int, earliest: int, paths: int, seed: int, own: np.random.Generator
     ) -> Iterator[np.ndarray]:
         """[process, window, path] for each step. The factors go by date, for series that end at different times."""
         count, (windows, factors) = len(self._scales.processes), loadings.shape
         rest = np.sqrt(np.maximum(1 - np.square(loadings).sum(1, keepdims=True), 0))
-        for period in range(origin, origin + self._horizon):
-            common = np.random.default_rng([seed, _COMMON, period % _SEED_MODULUS])
-            shocks = loadings @ common.standard_normal((count, factors, paths), np.float32)
+
+        def common(period: int) -> np.ndarray:
+            generator = np.random.default_rng([seed, _COMMON, period % _SEED_MODULUS])
+            return generator.standard_normal((count, factors, paths), np.float32)
+
+        # A process that still remembers the earliest origin of all the series starts from the factors of that date.
+        lasting = np.array([one.lag == 1 and one.memory > origin - earliest for one in self._scales.processes])
+        first = np.where(lasting[:, None, None], common(earliest), common(origin))
+        for drawn in chain([first], map(common, range(origin + 1, origin + self._horizon))):
+            shocks = loadings @ drawn
             yield shocks + rest * own.standard_normal((count, windows, paths), np.float32) if rest.any() else shocks
 
     def _path_scales(self, paths: int, seed: int) -> np.ndarray:
