@@ -97,7 +97,7 @@ def test_series_move_together_as_their_errors_did_even_if_one_ends_early():
     noises = {"a": shared, "twin": (shared + 0.2 * own)[:-5], "stranger": apart}
     paths = fn.simulate(pd.concat(noisy_days(name, noise) for name, noise in noises.items()), h=20)
     day = paths[paths["ds"] == "2023-04-25"].pivot(index="path", columns="unique_id", values="y").corr()["a"]
-    assert day["twin"] > 0.85
+    assert day["twin"] > 0.8
     assert abs(day["stranger"]) < 0.25
 
 

@@ -46,8 +46,9 @@ def test_a_peak_is_above_the_highest_forecast_and_falls_on_a_working_day():
     history = days(noise=0.03)
     peaks, steps = fn.forecast(history, peak=True, level=80), fn.forecast(history)
     assert peaks.columns.tolist() == ["unique_id", "ds", "yhat", "yhat-lo-80", "yhat-hi-80", "peak-at", "end"]
-    # The median of the highest of 23 normal draws is 1.9 standard deviations.
-    assert peaks["yhat"][0] / steps["yhat"].max() - 1 == pytest.approx(1.9 * 0.03, abs=0.022)
+    januaries = [days("2024-01-01", "2024-01-31", seed=seed, noise=0.03)["y"].max() for seed in range(101)]
+    assert peaks["yhat"][0] == pytest.approx(np.median(januaries), rel=0.02)
+    assert peaks["yhat"][0] > 1.025 * steps["yhat"].max()
     assert peaks["peak-at"][0].day_of_week < 5
 
 
