@@ -12,7 +12,9 @@ from forecastnet.nn import MLP, FourierRegression, GaussianRBF
 seeds = st.integers(0, 2**31)
 
 
-@pytest.mark.parametrize(("activation", "function"), [("tanh", np.tanh), ("logistic", expit), ("silu", lambda x: x * expit(x))])
+@pytest.mark.parametrize(
+    ("activation", "function"), [("tanh", np.tanh), ("logistic", expit), ("silu", lambda x: x * expit(x))]
+)
 @pytest.mark.parametrize("hidden", [(), (2,), (8, 4, 8)])
 def test_mlp_equals_numpy(activation, function, hidden):
     network = MLP(3, hidden, outputs=2, activation=activation).double()

@@ -48,15 +48,17 @@ class DailyHistory:
         self.path = (self.raw - values + features.flat - features.level) * seen
         # A holiday whose effect was misjudged is no change of level.
         self.ordinary = seen * self.days.ordinariness().sqrt()
-        searched = (past[:, -_SEARCHED:].T.contiguous() for past in (self.path, self.ordinary))
-        self.shift = _SHIFTS.strongest(*searched, self.noise.T)
+        path, ordinary = (past[:, -_SEARCHED:].T.contiguous() for past in (self.path, self.ordinary))
+        self.shift = _SHIFTS.strongest(path, ordinary, self.noise.T)
 
     def static(self) -> Tensor:
         noise, shift, features = self.noise, self.shift, self.features
 
         def means(count: int, days: int) -> Tensor:
-            blocks = (past[:, -count * days :].unflatten(1, (count, days)) for past in (self.path, self.ordinary))
-            return weighted_mean(*blocks)[..., 0] / noise
+            path, ordinary = (
+                past[:, -count * days :].unflatten(1, (count, days)) for past in (self.path, self.ordinary)
+            )
+            return weighted_mean(path, ordinary)[..., 0] / noise
 
         # How well the history repeats itself, by the date and by the weekday, against how well it was decomposed.
         span = slice(CONTEXT - 2 * _YEAR_LAG, CONTEXT)

@@ -46,7 +46,7 @@ class MonthlyHistory:
         years, weights = (by_year(part)[-_YEARS_READ:] for part in (self.long_path, features.observed))
         unread = (0, 0, _YEARS_READ - len(years), 0)
         # Demand as it was, since a ramp or an opening misleads the decomposition itself.
-        quarters = [part.unflatten(0, (-1, 3)) for part in (self.ratio, self.seen)]
+        quarters, quarters_seen = (part.unflatten(0, (-1, 3)) for part in (self.ratio, self.seen))
         last_year = weighted_mean(self.ratio[-12:], self.seen[-12:], 0)
         static = [
             self.path / noise,
@@ -55,7 +55,7 @@ class MonthlyHistory:
             pad(weights.mean(1), unread),
             4 * self.path[-_LATEST_MONTHS:].clamp(-1, 1),
             features.shape,
-            3 * (weighted_mean(*quarters, 1)[:, 0] - last_year) * quarters[1].amax(1),
+            3 * (weighted_mean(quarters, quarters_seen, 1)[:, 0] - last_year) * quarters_seen.amax(1),
             (weighted_mean((self.ratio[-12:] - last_year).abs(), self.seen[-12:], 0) / noise + _FLAT).log(),
             torch.cat([shift.before, shift.after, shift.after - shift.before]) / noise,
             shift.strength,
