@@ -24,9 +24,3 @@ def describe_run(panel: Panel, seed: int) -> dict[str, Any]:
 
 def with_finetuning(provenance: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:
     return provenance | {"finetuning": [*provenance.get("finetuning", []), record]}
-
-
-def last_date_seen(provenance: dict[str, Any]) -> str:
-    """The latest period in the training or fine-tuning data, as ISO text."""
-    runs = [provenance.get("training", {}), *provenance.get("finetuning", [])]
-    return max(run.get("last", "") for run in runs)
