@@ -22,14 +22,13 @@ from forecastnet.models.base import (
     TrainingConfig,
 )
 from forecastnet.models.base_forecast import BaseForecast
-from forecastnet.models.options import check_range
-from forecastnet.models.quantile_network import InputSizes, NetworkInputs, QuantileNetwork
+from forecastnet.models.options import NetworkOptions, check_range
+from forecastnet.models.quantile_network import InputSizes, NetworkInputs, QuantileNetwork, smooth_pinball
 from forecastnet.models.scale import LASTING_ZEROS
 from forecastnet.models.training_noise import training_noise
 
 _COLUMNS_PER_PASS = 4096  # windows times steps; the hidden layers then stay in the processor's cache
 _MEDIAN_WEIGHT = 3.0  # in the loss, against 1 for each other quantile
-_KINK = 0.05  # in units of noise; rounding the loss there keeps training smooth, and so free of the unit
 _CHANGE_SHARE = 0.15  # of the scenarios' range counts as noise in the loss, or large changes would own the gradient
 _DEPARTURE_SHARE = 0.05  # and at least this much of the farthest scenario's distance
 # Noise beyond the usual counts only in part, since users of noisy series count errors in percent too.
@@ -42,17 +41,12 @@ _TUNING_STEPS = 100
 
 
 @dataclass(frozen=True)
-class PretrainedOptions:
-    width: int = 48  # hidden units per layer of the head; the encoder's are two and three times as wide
-    members: int = 1  # networks in the ensemble
-    steps: int = 500
-    learning_rate: float = 0.003
-    weight_decay: float = 0.1
+class PretrainedOptions(NetworkOptions):
     blur: float = 0.3  # noise on the history in training, so that the network cannot recognise a year by it
 
     def __post_init__(self) -> None:
-        check_range(self, width=(1, 512), members=(1, 64), steps=(1, 1e6), learning_rate=(1e-8, 1))
-        check_range(self, weight_decay=(0, 10), blur=(0, 10))
+        super().__post_init__()
+        check_range(self, blur=(0, 10))
 
 
 class Reading(NamedTuple):
@@ -151,9 +145,8 @@ class PretrainedModel(Model):
             median, distances = member(inputs)
             error = (examples["target"].T - median) / unit
             beyond = torch.stack([-error, error])[:, None].detach() - distances / unit
-            total = (
-                total + ((_MEDIAN_WEIGHT * _pinball(error, 0.5) + _pinball(beyond, tails).sum((0, 1))) * weight).mean()
-            )
+            losses = _MEDIAN_WEIGHT * smooth_pinball(error, 0.5) + smooth_pinball(beyond, tails).sum((0, 1))
+            total = total + (losses * weight).mean()
         return total / len(self.members)
 
     def _blurred(self, inputs: NetworkInputs, examples: Examples) -> NetworkInputs:
@@ -173,10 +166,6 @@ def _closed(findings: Sequence[Finding]) -> Tensor:
     """The windows whose 80% range must reach zero, whatever the season that the decomposition still sees."""
     closures = [each.window[each.size >= LASTING_ZEROS] for each in findings if each.oddity is Oddity.CLOSURE]
     return torch.from_numpy(np.concatenate(closures))
-
-
-def _pinball(error: Tensor, quantile: Tensor | float) -> Tensor:
-    return (error.square() + _KINK**2).sqrt() / 2 + (quantile - 0.5) * error
 
 
 def reversed_axes(values: Tensor) -> Tensor:

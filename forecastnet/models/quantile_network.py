@@ -26,6 +26,7 @@ _BASE_LOGIT = 4.0  # and it keeps to the base forecast
 _LOGIT_GAIN = 3.0  # lets a choice of scenario become sharp within a short training
 _OUTPUT_GAIN = 0.05
 _NARROWEST_GAP = 0.02  # in units of noise
+_KINK = 0.05  # in units of noise; smooth training keeps rounding errors, as from a new unit, small
 _LEAST_UNIT = 0.1  # share of the base forecast's noise that is left when demand falls to zero
 
 
@@ -60,6 +61,11 @@ class InputSizes(NamedTuple):
 def squash(features: Tensor) -> Tensor:
     """Linear near zero and logarithmic far from it, so that an outlier cannot swamp a layer."""
     return features.abs().log1p_().copysign_(features)
+
+
+def smooth_pinball(error: Tensor, quantile: Tensor | float) -> Tensor:
+    """The pinball loss of outcome less forecast, with its kink rounded."""
+    return (error.square() + _KINK**2).sqrt() / 2 + (quantile - 0.5) * error
 
 
 class QuantileNetwork(nn.Module):

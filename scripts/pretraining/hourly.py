@@ -28,7 +28,8 @@ from forecastnet.training.datamodule import training_windows
 from forecastnet.training.fitting import run_trainer
 from forecastnet.training.hardware import Hardware
 from forecastnet.training.provenance import describe_run
-from pretraining.hourly_corpus import SOURCES, Source, draw_windows, open_source
+from pretraining.hourly_corpus import SOURCES, draw_windows, open_source
+from pretraining.sources import Source
 
 UNTIL = "2022-12-31"
 OPTIONS = {"width": 64, "members": 4, "steps": 3000, "learning_rate": 0.004, "weight_decay": 0.5}

@@ -1,7 +1,7 @@
 """The windows that `hourly` is pretrained on: real ones, drawn and varied at random."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,27 +14,19 @@ from forecastnet.data.checking import build_panel
 from forecastnet.data.panel import Panel
 from forecastnet.data.windows import Windows, WindowSet
 from pretraining import hourly_variations as vary
+from pretraining.series import log_uniform
+from pretraining.sources import LEFT_OUT, Source
 
 _DAY, _WEEK, _YEAR = 24, 168, 8766  # hours
 _LONGEST_HISTORY = 6 * _YEAR
 _SHORTEST_HISTORY = 14 * _DAY
 _HORIZONS = {_WEEK: 0.76, 6 * _WEEK: 0.16, 8784: 0.08}  # with their chances
-_LEFT_OUT = "US-TX"  # so that the ERCOT benchmarks can score the shipped file
 # Shares of the windows.
 _WITH_SOLAR, _WITH_PLANT, _AS_SMALL_AREA = 0.04, 0.05, 0.16  # one of these at most
 _WITH_CHANGE, _WITH_FAULTS, _WITHOUT_HOLIDAYS, _FROM_AFAR = 0.1, 0.05, 0.06, 0.2
 _WHERE_MEASURED, _AFTER_A_YEAR, _AT_MIDNIGHT, _UNDER_A_YEAR = 0.7, 0.85, 0.4, 0.22
 _TEMPERATURES = (0.1, 0.2, 0.1, 0.6)  # see `_varied_temperature`
 _LEAST_READ = 0.7  # share of a window's last two weeks that must have readings
-
-
-@dataclass(frozen=True)
-class Source:
-    path: str  # under open/
-    credit: str
-    share: float  # of the windows
-    until: str | None = None  # its own cut-off, where a benchmark tests the years after it
-    sites: bool = False
 
 
 SOURCES = (
@@ -65,7 +57,7 @@ def open_source(source: Source, folder: Path, until: str) -> Panel | None:
     """The source up to the end of the day `until`. Nothing later is kept, so nothing later can leak."""
     table = pd.read_parquet(folder / source.path)
     last = min(pd.Period(day).end_time for day in (until, source.until or until))
-    table = table[(table["ds"] <= last.tz_localize(table["ds"].dt.tz)) & (table["country"] != _LEFT_OUT)]
+    table = table[(table["ds"] <= last.tz_localize(table["ds"].dt.tz)) & (table["country"] != LEFT_OUT)]
     table = table[table.groupby("unique_id", observed=True)["y"].transform("count") >= _YEAR]
     return build_panel(table) if len(table) else None
 
@@ -119,8 +111,8 @@ def _draw_origin(panel: Panel, series: np.ndarray, generator: Generator) -> np.n
 
 def _draw_history(generator: Generator) -> int:
     if generator.uniform() < _UNDER_A_YEAR:
-        return int(vary.log_uniform(generator, _SHORTEST_HISTORY, _YEAR))
-    return int(vary.log_uniform(generator, _YEAR, _LONGEST_HISTORY))
+        return int(log_uniform(generator, _SHORTEST_HISTORY, _YEAR))
+    return int(log_uniform(generator, _YEAR, _LONGEST_HISTORY))
 
 
 def _varied_demand(windows: Windows, outcome: np.ndarray, site: bool, generator: Generator) -> tuple[Windows, Tensor]:

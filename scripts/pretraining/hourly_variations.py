@@ -6,11 +6,9 @@ Each function takes the demand of the past and of the horizon as one array, with
 import numpy as np
 from numpy.random import Generator
 
+from pretraining.series import log_uniform
+
 _DAY, _YEAR = 24, 8766  # hours
-
-
-def log_uniform(generator: Generator, low: float, high: float) -> float:
-    return float(np.exp(generator.uniform(np.log(low), np.log(high))))
 
 
 def slow_noise(generator: Generator, length: int, memory: float) -> np.ndarray:

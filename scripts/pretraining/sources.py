@@ -13,7 +13,7 @@ from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
 from pretraining.series import Series
 
-_LEFT_OUT = "US-TX"  # so that ERCOT can score the shipped checkpoints
+LEFT_OUT = "US-TX"  # so that ERCOT can score the shipped checkpoints
 _LEAST_YEARS = 2
 _CLOCK_CHANGE = 1  # hours that a whole day may lack
 
@@ -41,7 +41,7 @@ def open_data(
             temperature = None if panel.temperature is None else panel.temperature.window(*stretch)[0]
             country = panel.countries[panel.country[index]]
             many.append(Series(int(panel.start[index]), panel.target.window(*stretch)[0], country, temperature))
-        if kept := [series for series in many if series.country != _LEFT_OUT]:
+        if kept := [series for series in many if series.country != LEFT_OUT]:
             data[source] = kept
     if not data:
         raise ForecastnetError(f"The open data has no series with two years up to {until}. Give a later --until.")

@@ -25,6 +25,7 @@ from forecastnet.models.hourly.features import BaseForecast
 from forecastnet.models.hourly.history import History
 from forecastnet.models.hourly.network import INPUTS, GatedCorrections
 from forecastnet.models.options import NetworkOptions
+from forecastnet.models.quantile_network import smooth_pinball
 from forecastnet.models.training_noise import training_noise
 
 _CONTEXT = 24 * 2192  # six years
@@ -34,7 +35,6 @@ _STEPS_PER_PASS = 1024  # the hidden layers then stay in the processor's cache
 _ROWS_PER_WINDOW = 64  # steps of a window that become examples
 _NEAR_HOURS = 48  # a step is drawn in proportion to 1 / (its lead + this)
 _QUANTILE_WEIGHTS = (1.5, 1.2, 1.0, 1.5, 1.0, 1.2, 1.5)
-_ROUNDING = 0.05  # of the loss's kink, in units; smooth training keeps rounding errors, as from a new unit, small
 _LARGE_CANDIDATE = 8.0  # units; an example with a larger one counts for less, or it would own its batch's gradient
 _BLUR = 0.2  # noise on the inputs in training, or a network tells the few regions and years apart by their values
 _TUNING_RATE, _TUNING_STEPS, _TUNING_HORIZON = 3e-4, 150, 336
@@ -124,9 +124,8 @@ class Hourly(Model):
         blur = _BLUR * training_noise(examples, INPUTS) if self.training else 0.0
         errors = examples["target"][:, None] - self.network(examples["features"], candidates, examples["doubts"], blur)
         levels, importance = (errors.new_tensor(values) for values in (QUANTILES, _QUANTILE_WEIGHTS))
-        pinball = (errors.square() + _ROUNDING**2).sqrt() / 2 + (levels - 0.5) * errors
         weights = 1 / (candidates.abs().amax(1, keepdim=True) / _LARGE_CANDIDATE).clamp(min=1)
-        return (pinball * importance * weights).mean()
+        return (smooth_pinball(errors, levels) * importance * weights).mean()
 
 
 def _histories(windows: Windows) -> Iterator[History]:
