@@ -60,7 +60,7 @@ class DailyParts:
 
 def by_week(values: Tensor) -> Tensor:
     """[batch, 7 * weeks] as [batch, 7, weeks]; row 0 is the weekday of the first day forecast."""
-    return values.unflatten(1, (-1, 7)).mT
+    return values.unflatten(1, (-1, 7)).mT.contiguous()
 
 
 def local_mean(values: Tensor, weights: Tensor, width: float) -> tuple[Tensor, Tensor]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import torch
 from torch import Tensor
-from torch.nn.functional import avg_pool1d, pad
+from torch.nn.functional import pad
 
 from forecastnet.data.moving_seasons import NEW_YEAR_CODE, RAMADAN_DAYS
 from forecastnet.data.windows import Windows
@@ -55,15 +55,11 @@ class SpecialDays:
         """`rest` flags the weekend, with one more day at either end."""
         length = CONTEXT + windows.horizon
         names = _within_history(windows.holidays(), windows)
-        padded = pad(names, (max(_NEIGHBOURS), 0))
-
-        def name_at(days_ago: int) -> Tensor:
-            return padded.narrow(1, max(_NEIGHBOURS) - days_ago, length)
-
-        name, self.rest = name_at(0), rest[:, 1 : length + 1]
+        name, self.rest = names[:, :length], rest[:, 1 : length + 1]
         self.date, rule = windows.calendar_places()
-        self.holiday = name > 0
-        self.before, self.after = (name_at(-1) > 0) & ~self.holiday, (name_at(1) > 0) & ~self.holiday
+        named = pad(names > 0, (1, 0))
+        self.holiday = named[:, 1 : length + 1]
+        self.before, self.after = named[:, 2 : length + 2] & ~self.holiday, named[:, :length] & ~self.holiday
         beside = self.before | self.after
         between = (self.before | rest[:, 2 : length + 2]) & (self.after | rest[:, :length])
         self.bridge = beside & between & ~self.rest
@@ -72,12 +68,8 @@ class SpecialDays:
         easter = windows.days_from_easter()
         self.easter_week = (easter >= _EASTER_WEEK[0]) & (easter <= _EASTER_WEEK[1])
         easter = (easter - _EASTER_REACH[0] + 1) * ((easter >= _EASTER_REACH[0]) & (easter <= _EASTER_REACH[1]))
-        self.neighbour = torch.zeros_like(name)
-        for position, days_ago in enumerate(_NEIGHBOURS):
-            near = name_at(days_ago)
-            self.neighbour = torch.where(near > 0, near * len(_NEIGHBOURS) + position, self.neighbour)
+        self.neighbour, self.crowding = _around_holidays(names, length)
         self.neighbour *= ~self.holiday
-        self.crowding = 7 * avg_pool1d((names > 0).float(), 7, 1, 3)[:, :length]  # holidays within three days
         self.doubt = (
             _DOUBTS["holiday"] * self.holiday
             + _DOUBTS["beside"] * beside
@@ -146,8 +138,22 @@ class FullCalendar(SpecialDays):
         ]
 
 
+def _around_holidays(names: Tensor, length: int) -> tuple[Tensor, Tensor]:
+    """Two of [batch, length]: a key for each day's place beside a holiday, and the holidays within three days."""
+    reach, (row, day) = max(_NEIGHBOURS), names.nonzero(as_tuple=True)
+    key = names.new_zeros(len(names), names.shape[1] + 2 * reach)
+    count, first_key = torch.zeros(key.shape), names[row, day] * len(_NEIGHBOURS)
+    count[row, day + reach] = 1
+    for position, days_after in enumerate(_NEIGHBOURS):
+        key[row, day + reach + days_after] = first_key + position
+        count[row, day + reach + days_after] += 1
+    return key[:, reach : reach + length], count[:, reach : reach + length]
+
+
 def _within_history(names: Tensor, windows: Windows) -> Tensor:
     """Numbered afresh, to keep the tables of effects small."""
+    if not names.amax():
+        return names
     # Whether the calendar reaches before the series' first day depends on the batch, so it must not count.
     names[:, :CONTEXT] *= torch.arange(CONTEXT) >= windows.past_observed.view(torch.uint8).argmax(1, keepdim=True)
     present = torch.bincount(names.flatten(), minlength=1) > 0

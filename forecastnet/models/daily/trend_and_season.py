@@ -2,14 +2,17 @@
 
     mean of week w = level + growth · t + Σ rampⱼ(t) + Σ (aₖ sin 2πkt + bₖ cos 2πkt) + t · (the first two of those)
 
-Time t is in years from the origin, so all windows share one design matrix.
+Time t is in years from the origin, so all windows share one design matrix. The ramps add up to a random walk that is
+straight between knots. It is solved for its height at each knot, since a week then bears on two unknowns only.
 """
 
 from dataclasses import dataclass
 
 import torch
 from torch import Tensor
+from torch.nn.functional import pad
 
+from forecastnet.models.daily.bordered_system import solve_bordered
 from forecastnet.models.robust import gaussian_kernel, outlier_weights, robust_scale, weighted_mean
 
 WEEKS = 260
@@ -45,16 +48,19 @@ def harmonics(count: int) -> Tensor:
 
 
 _RAMP_ROWS = (-YEARS * YEAR_DAYS / 7 / _RAMP_WEEKS - torch.arange(_RAMPS)[:, None]).clamp(0, 1)  # a random walk
-_TREND = torch.cat([torch.ones_like(YEARS)[None], YEARS[None], _RAMP_ROWS])[:, :CONTEXT]
+_LINE = torch.stack([torch.ones_like(YEARS), YEARS])
+_TREND = torch.cat([_LINE, _RAMP_ROWS])[:, :CONTEXT]
 _SEASON = torch.cat([harmonics(len(_HARMONIC_SPREADS)), harmonics(_CHANGING_HARMONICS) * YEARS.clamp(max=0)])
 _WEEKLY = torch.cat([_TREND, _SEASON[:, :CONTEXT]]).unflatten(1, (WEEKS, 7)).mean(2).double()
 _RAMP_MIDDLES = WEEKS - _RAMP_WEEKS * (torch.arange(_RAMPS)[:, None] + 0.5)
 _NEARBY_RAMPS = gaussian_kernel(_RAMP_MIDDLES - torch.arange(WEEKS), _RAMP_WEEKS)  # [ramp, week]
-# The Gram matrix is symmetric, so only one triangle of it is summed.
-_ROWS, _COLUMNS = torch.tril_indices(len(_WEEKLY), len(_WEEKLY))
-_PRODUCTS = (_WEEKLY[_ROWS] * _WEEKLY[_COLUMNS]).T.contiguous()  # [week, entry]
-_ENTRY = torch.zeros(len(_WEEKLY), len(_WEEKLY), dtype=torch.long)
-_ENTRY[_ROWS, _COLUMNS] = _ENTRY[_COLUMNS, _ROWS] = torch.arange(len(_ROWS))
+_WEEKLY_LINE, _WEEKLY_RAMPS, _WEEKLY_SEASON = _WEEKLY.split([len(_LINE), _RAMPS, len(_SEASON)])
+_DENSE = torch.cat([_WEEKLY_LINE, _WEEKLY_SEASON])  # the terms that bear on every week
+_DENSE_PRODUCTS = (_DENSE[:, None] * _DENSE).flatten(0, 1).T.contiguous()  # [week, entry]
+# [knot, week] a tent around each knot, from the latest back; the walk is 0 at the origin, which has none.
+_TENTS = _WEEKLY_RAMPS - pad(_WEEKLY_RAMPS[1:], (0, 0, 0, 1))
+_TENT_HEIGHTS, _TENT_WEEKS = _TENTS.topk(2 * _RAMP_WEEKS)  # [knot, week under the tent]
+_TENT_DENSE = _TENT_HEIGHTS[..., None] * _DENSE.T[_TENT_WEEKS]
 
 
 @dataclass(frozen=True)
@@ -89,8 +95,11 @@ class TrendAndSeasonRegression:
         self.earlier = earlier
         trust = 1.0 if earlier is None else earlier.trust
         precision = (seen * trust / (_WEEKS_PER_INDEPENDENT_VALUE * self.noise.square())).double()
-        self.gram = (precision @ _PRODUCTS).index_select(1, _ENTRY.flatten()).unflatten(1, _ENTRY.shape)
-        self.moments = (precision * self.means) @ _WEEKLY.T
+        weighted = precision * self.means
+        self.diagonal, self.beside = _TENTS.square() @ precision.T, (_TENTS[:-1] * _TENTS[1:]) @ precision.T
+        self.border = torch.cat([precision.T[_TENT_WEEKS].mT @ _TENT_DENSE, (_TENTS @ weighted.T)[..., None]], 2)
+        gram = (precision @ _DENSE_PRODUCTS).unflatten(1, (len(_DENSE), -1))
+        self.corner = torch.cat([gram, (weighted @ _DENSE.T)[..., None]], 2)
 
     def solve(self, trend_prior: float = 1.0, season_prior: float = 1.0) -> TrendAndSeason:
         """The arguments scale the priors: above 1 they loosen the trend and the season."""
@@ -106,14 +115,20 @@ class TrendAndSeasonRegression:
         if self.earlier is not None:
             # What proved large may be larger still, as a level break or a lockdown is.
             variances = variances + _HEAVY_TAIL * self.earlier.coefficients.square()
-        system = self.gram.clone()
-        system.diagonal(dim1=1, dim2=2).add_(1 / variances.double())
-        factor = torch.linalg.cholesky_ex(system).L
-        halfway = torch.linalg.solve_triangular(factor, self.moments[..., None], upper=False)
-        coefficients = torch.linalg.solve_triangular(factor.mT, halfway, upper=True)[..., 0]
+        coefficients = self._posterior(1 / variances.double())
         misses = self.means - (coefficients @ _WEEKLY).float()
         # While the trend swings, as in a lockdown, a week says little about the season.
-        swing = coefficients[:, 2 : len(_TREND)].float().abs() @ _NEARBY_RAMPS
+        swing = coefficients[:, len(_LINE) : len(_TREND)].float().abs() @ _NEARBY_RAMPS
         trust = outlier_weights(misses, _MISS_LIMIT * noise)
         trust *= outlier_weights(swing, _SWING_LIMIT * noise + _LEAST_SWING_LIMIT)
         return TrendAndSeason(coefficients.float(), _LEAST_TRUST + trust)
+
+    def _posterior(self, prior_precision: Tensor) -> Tensor:
+        """[batch, rows] like its argument. Each ramp is the difference between two knots."""
+        of_line, of_ramps, of_season = prior_precision.split([len(_LINE), _RAMPS, len(_SEASON)], 1)
+        corner, later = self.corner.clone(), of_ramps.T[1:]
+        corner.diagonal(dim1=1, dim2=2).add_(torch.cat([of_line, of_season], 1))
+        diagonal = self.diagonal + of_ramps.T + pad(later, (0, 0, 0, 1))
+        knots, dense = solve_bordered(diagonal, self.beside - later, self.border, corner)
+        line, season = dense.split([len(_LINE), len(_SEASON)], 1)
+        return torch.cat([line, pad(knots, (1, 0)).diff(), season], 1)
