@@ -9,7 +9,6 @@ import numpy as np
 
 from forecastnet.data.holiday_lists import entity_of
 from forecastnet.data.panel import Changes, Panel
-from forecastnet.data.ragged import Ragged
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.digits import decimals_for
 from forecastnet.notes import counted, listing
@@ -49,10 +48,12 @@ def of_weather(forecast: "Forecast", names: Mapping[str, str]) -> Assumption:
     panel, steps = own.panel, own.wanted.sum(1)
     if panel.temperature is None and not panel.degree_days:
         return "Weather", "Normal weather, as the history's seasons show it; the history has no temperatures"
-    if not checkpoint.model.uses_temperature:
+    reads_temperature = checkpoint.model.uses_temperature
+    if not reads_temperature and not panel.degree_days and panel.weather is None:  # those two serve any model
         return "Weather", f"Not used: the {checkpoint.name} model takes no temperatures"
     record = f"; the record in {names['weather']} adds earlier years" if "weather" in names else ""
-    given: Ragged | None = panel.expected_temperature or next(iter(panel.expected_degree_days.values()), None)
+    temperature = panel.expected_temperature if reads_temperature else None
+    given = temperature or next(iter(panel.expected_degree_days.values()), None)
     covered = 0 if given is None else given.count(own.series, own.origin, own.origin + steps).sum()
     if not covered:
         return "Weather", f"Normal weather for the time of year, from the history's own{record}"

@@ -193,3 +193,11 @@ def test_the_page_says_which_weather_it_assumed(make_report, demand, tmp_path):
     assert "Calendar The public holidays of Spain" in text and "Weather Normal weather" in text
     text = text_of(make_report("forecast", history, *flags, "--future", tmp_path / "cold.csv"))
     assert "The scenario given in cold.csv for 10 of 31 days" in text
+
+
+def test_degree_days_count_as_weather_for_a_model_that_takes_no_temperatures(make_report, demand, tmp_path):
+    history, degrees = demand(), np.random.default_rng(0).uniform(0, 300, 72)
+    assert "Weather Not used" in text_of(make_report("forecast", history.assign(temperature=degrees / 10)))
+    pd.DataFrame({"ds": pd.date_range("2025", periods=12, freq="MS"), "hdd": 400}).to_csv(tmp_path / "cold.csv")
+    text = text_of(make_report("forecast", history.assign(hdd=degrees), "--future", tmp_path / "cold.csv"))
+    assert "Weather The scenario given in cold.csv;" in text
