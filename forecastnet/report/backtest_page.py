@@ -24,7 +24,7 @@ from forecastnet.report import score_blocks, wording
 from forecastnet.report.blocks import Block, Card, Cards, Section, Table, Text
 from forecastnet.report.display import MAX_SERIES
 from forecastnet.report.page import POINTS_PER_PAGE, Page, left_out, warnings_on, write_page
-from forecastnet.report.subject import Subject, describe_history, total_unit
+from forecastnet.report.subject import Subject, describe_history, unit_of
 from forecastnet.report.timeline import Timeline
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class _Comparison:
     def __post_init__(self) -> None:
         panel, rows = self.panel, self.rows
         series, self.kind = panel.ids.get_indexer(rows["unique_id"]), kind_of(rows)
-        self.unit = total_unit(panel) if self.kind is Kind.TOTALS else panel.unit or ""
+        self.unit = unit_of(rows, panel)
         period, cutoff = (panel.periods_at(series, rows[name]) for name in ("ds", "cutoff"))
         self.hours = panel.local_hours(series, period)
         with muted_notes():

@@ -1,6 +1,7 @@
 """The report of `score`: a saved forecast against what came."""
 
 import os
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from forecastnet.report import score_blocks, wording
 from forecastnet.report.blocks import Block, Card, Cards, Section, Table, Text
 from forecastnet.report.display import LONGEST_TABLE, MAX_SERIES
 from forecastnet.report.page import Page, left_out, write_page
-from forecastnet.report.subject import Subject, describe_history
+from forecastnet.report.subject import Subject, describe_history, unit_of
 from forecastnet.report.timeline import Timeline
 
 
@@ -29,7 +30,7 @@ def write_score_report(
     """`rows` are those of `beside_actuals`; the others are their scores, the second by `unique_id`."""
     rows = rows if "model" in rows else rows.assign(model="Forecast")
     ranked = by_series.sort_values("mape", ascending=False, kind="stable").drop_duplicates("unique_id").head(MAX_SERIES)
-    names, count, unit = ranked["unique_id"].tolist(), by_series["unique_id"].nunique(), panel.unit or ""
+    names, count, unit = ranked["unique_id"].tolist(), by_series["unique_id"].nunique(), unit_of(rows, panel)
     lead: list[Block] = [
         Cards(_cards(overall.iloc[0], interval_levels(rows))),
         score_blocks.scores_table(overall, unit),
@@ -43,7 +44,7 @@ def write_score_report(
         overview.append(Section("Series by series", [*left_out(count, "with the largest errors"), table]))
     colours, views = score_blocks.model_colours(rows["model"].unique()), {}
     for name, own in score_blocks.by_series(rows, names).items():
-        timeline = Timeline(panel, panel.ids.get_loc(name))
+        timeline = Timeline(replace(panel, unit=unit), panel.ids.get_loc(name))
         chart = score_blocks.comparison_chart(own, timeline, colours, "tall", bands="cutoff" not in own)
         views[name] = [Section("Actual against forecast", [chart]), _outcomes(own, timeline)]
     write_page(path, Page("Forecast score", subject, describe_history(panel), overview, views))

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
+import pandas as pd
 
 from forecastnet.data.panel import Panel
 from forecastnet.data.rows import DEFAULT_ID
+from forecastnet.evaluation.saved_forecast import Kind, kind_of
 from forecastnet.notes import counted, notes_so_far
 from forecastnet.report.timeline import Timeline
 
@@ -59,6 +61,11 @@ def total_unit(panel: Panel) -> str:
     if panel.frequency.within_day and _POWER_UNIT.fullmatch(unit):
         return unit.removesuffix("s") + ("-hours" if "watt" in unit.lower() else "h")
     return unit
+
+
+def unit_of(rows: pd.DataFrame, panel: Panel) -> str:
+    """That of forecast rows, which may be totals of the panel's periods."""
+    return total_unit(panel) if kind_of(rows) is Kind.TOTALS else panel.unit or ""
 
 
 def describe_history(panel: Panel) -> str:

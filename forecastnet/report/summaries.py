@@ -1,5 +1,6 @@
 """What each command puts on its workbook's summary sheet."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from forecastnet.evaluation.scoring import interval_levels
 from forecastnet.report.answers import Answers, SeriesAnswer
 from forecastnet.report.forecast_charts import history_shown
 from forecastnet.report.headline import headlines, revision
-from forecastnet.report.subject import Subject, describe_history
+from forecastnet.report.subject import Subject, describe_history, unit_of
 from forecastnet.report.timeline import Timeline
 from forecastnet.report.workbook import Summary
 
@@ -59,7 +60,8 @@ def score_summary(panel: Panel, rows: pd.DataFrame, scores: pd.DataFrame) -> Sum
     lines.insert(0, "Actual", own.groupby("ds")["y"].last(), allow_duplicates=True)
     headings = _SCORE_HEADINGS | {f"coverage-{level}": f"Inside {level}% range, %" for level in interval_levels(rows)}
     table = scores.filter(headings).rename(columns=headings)
-    return _summary(panel, name, _dated(panel, name, lines.tail(_MOST_POINTS)), table)
+    summary = _summary(panel, name, _dated(panel, name, lines.tail(_MOST_POINTS)), table)
+    return replace(summary, unit=unit_of(rows, panel))
 
 
 def history_summary(panel: Panel, analysis: "Analysis") -> Summary:

@@ -7,10 +7,12 @@ import subprocess
 import sys
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
 import forecastnet as fn
+from forecastnet.cli.app import run
 
 
 def text_of(report):
@@ -201,3 +203,11 @@ def test_degree_days_count_as_weather_for_a_model_that_takes_no_temperatures(mak
     pd.DataFrame({"ds": pd.date_range("2025", periods=12, freq="MS"), "hdd": 400}).to_csv(tmp_path / "cold.csv")
     text = text_of(make_report("forecast", history.assign(hdd=degrees), "--future", tmp_path / "cold.csv"))
     assert "Weather The scenario given in cold.csv;" in text
+
+
+def test_scored_totals_of_hours_are_in_a_unit_of_energy(make_report, hours, tmp_path):
+    make_report("forecast", hours, "--freq", "hourly", "--until", "2024-10-20", "--total", "--by", "day")
+    saved, actuals, page, book = (tmp_path / name for name in ("rows.csv", "demand.parquet", "score.html", "a.xlsx"))
+    assert run(["score", *map(str, (saved, actuals, "--unit", "MW", "--report", page, "-o", book))]) == 0
+    assert "Actual, MWh" in text_of(page) and "MAE, MWh" in text_of(page)
+    assert "MWh" in {cell for row in openpyxl.load_workbook(book)["Summary"].values for cell in row}
