@@ -18,7 +18,7 @@ from forecastnet.report.forecast_tables import daily_peak_blocks, period_blocks
 from forecastnet.report.headline import Headline, headlines, revision_cards
 from forecastnet.report.page import Page, warnings_on, write_page
 from forecastnet.report.quality_blocks import quality_blocks
-from forecastnet.report.subject import Subject, describe_history
+from forecastnet.report.subject import Measure, Subject, describe_history
 from forecastnet.report.track_record import TrackRecord, track_records
 from forecastnet.report.weather_chart import weather_blocks
 
@@ -45,11 +45,11 @@ def write_forecast_report(path: str | os.PathLike[str], subject: Subject, answer
         name, timeline, record = answer.name, answer.timeline, records.get(answer.name)
         measure = subject.measure(panel, timeline.series)
         found = inspect_series(panel, timeline.series, timeline.calendars)
-        heads[name] = headlines(answer, measure, forecast.levels, forecast.question.peak)
+        heads[name] = headlines(answer, measure, forecast.levels, forecast.question)
         why[name] = reasons(panel, answers.signs, timeline.series, record, found)
         ahead, point = timeline.periods(answer.steps["ds"]), answer.steps["yhat"].to_numpy()
         views[name] = [
-            _opening(answer, forecast, heads[name], record, few),
+            _opening(answer, forecast, measure, heads[name], record, few),
             Section("Each day's peak", daily_peak_blocks(answer, measure)),
             Section("Since the previous forecast", planning_blocks.revision_blocks(answer, forecast.question)),
             Section("For planning", planning_blocks.planning_blocks(answer, answers.periods, measure, paths[name])),
@@ -68,7 +68,12 @@ def write_forecast_report(path: str | os.PathLike[str], subject: Subject, answer
 
 
 def _opening(
-    answer: SeriesAnswer, forecast: Forecast, heads: list[Headline], record: TrackRecord | None, whole_history: bool
+    answer: SeriesAnswer,
+    forecast: Forecast,
+    measure: Measure,
+    heads: list[Headline],
+    record: TrackRecord | None,
+    whole_history: bool,
 ) -> Section:
     frequency, level = answer.timeline.frequency, f"{forecast.levels[0]:.10g}"
     moved = revision_cards(answer, forecast.question.period(frequency) or frequency.unit)
@@ -76,6 +81,11 @@ def _opening(
     chart = Chart("History and forecast", forecast_figure(answer.timeline, answer.steps, whole_history), "tall")
     unit = "" if answer.timeline.unit else "Figures are in the unit of the history. "
     meaning = f"{unit}Demand should fall inside the {level}% range {level} times in 100."
+    if measure is Measure.UNKNOWN and heads[-1].measure is Measure.POWER:
+        meaning += (
+            f" Nothing says that the values are energy, so the figures above are for an average {frequency.unit}. "
+            "A --unit such as MWh, or --total, adds them up."
+        )
     return Section("", [cards, chart, Text(meaning, "aside")])
 
 

@@ -70,9 +70,9 @@ def _table(answer: SeriesAnswer, by: str, measure: Measure) -> Table:
             timeline, totals["first"].to_numpy(), totals["last"].to_numpy(), by
         )
     }
-    if measure is Measure.ENERGY:
-        decimals = decimals_for(totals["yhat"])
-        columns[wording.headed("Energy", total_unit(timeline.panel))] = wording.numbers(totals["yhat"], decimals)
+    if measure in (Measure.ENERGY, Measure.UNKNOWN):
+        word, decimals = "Energy" if measure is Measure.ENERGY else "Total", decimals_for(totals["yhat"])
+        columns[wording.headed(word, total_unit(timeline.panel))] = wording.numbers(totals["yhat"], decimals)
         columns[f"{PLANNING_LEVEL:g}% range"] = wording.ranges(totals[_LOW], totals[_HIGH], decimals)
         if totals["actual"].any():
             columns["Of which past"] = wording.numbers(totals["actual"].replace(0, np.nan), decimals)

@@ -11,11 +11,11 @@ import pandas as pd
 from forecastnet.data.panel import Panel
 from forecastnet.data.rows import DEFAULT_ID
 from forecastnet.evaluation.saved_forecast import Kind, kind_of
+from forecastnet.io.parsing.units import units_in
 from forecastnet.notes import counted, notes_so_far
 from forecastnet.report.timeline import Timeline
 
 _POWER_UNIT = re.compile(r"(.*\b)?[kmgt]?(w|va|watts?)|.*(kilo|mega|giga)watts?", re.IGNORECASE)
-_ENERGY_UNIT = re.compile(r"wh\b|watt.?hour", re.IGNORECASE)
 _PEAK_NAME = re.compile(r"(?<![a-z])(?<!off.)(?<!on.)(peaks?|maximum)(?![a-z])", re.IGNORECASE)
 
 
@@ -25,6 +25,7 @@ class Measure(Enum):
     ENERGY = "total"
     POWER = "average"
     PEAK = "highest"
+    UNKNOWN = ""  # any of these
 
 
 @dataclass(frozen=True)
@@ -39,12 +40,16 @@ class Subject:
 
     def measure(self, panel: Panel, series: int) -> Measure:
         """An hour's mean power is its energy too, so hours add up unless they are maxima."""
-        unit = panel.unit or ""
-        named = any(_PEAK_NAME.search(name) for name in (panel.ids[series], *self.files[:1]))
-        if self.aggregate == "max" or (named and not panel.frequency.within_day and not _ENERGY_UNIT.search(unit)):
+        if self.aggregate == "max":
             return Measure.PEAK
-        is_power = self.aggregate == "mean" or _POWER_UNIT.fullmatch(unit)
-        return Measure.POWER if is_power and not panel.frequency.within_day else Measure.ENERGY
+        if panel.frequency.within_day:
+            return Measure.ENERGY
+        in_energy_unit = any(unit.is_energy for unit in units_in(panel.unit or ""))
+        if not in_energy_unit and any(_PEAK_NAME.search(name) for name in (panel.ids[series], *self.files[:1])):
+            return Measure.PEAK
+        if self.aggregate == "mean" or _POWER_UNIT.fullmatch(panel.unit or ""):
+            return Measure.POWER
+        return Measure.ENERGY if in_energy_unit or self.aggregate in ("sum", "energy") else Measure.UNKNOWN
 
     def notes(self) -> list[str]:
         """The command's notes so far. Where its files lie is no business of those who are handed them."""
