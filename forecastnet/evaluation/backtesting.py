@@ -11,11 +11,11 @@ from forecastnet.data.dates import Date
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
-from forecastnet.evaluation.model_specs import ModelSpec, model_specs
+from forecastnet.evaluation.model_specs import ModelSpec, is_hourly, model_specs
 from forecastnet.evaluation.outcomes import tested_rows
 from forecastnet.evaluation.overlap import seen_warning
 from forecastnet.evaluation.schedule import Schedule, note_seasons, schedule
-from forecastnet.forecaster import CheckpointSource, Forecaster
+from forecastnet.forecaster import CheckpointSource
 from forecastnet.inference.ahead import check_horizon, note_calendar
 from forecastnet.inference.forecast import Forecast
 from forecastnet.inference.inputs import Exclude, History, Holidays, Regressors, to_panel
@@ -81,8 +81,7 @@ def backtest(
     with collect_notes() as notes:
         question = ask(total, peak, by, hierarchy)
         sources = list(model) if isinstance(model, list | tuple) else [] if model is None else [model]
-        named = [source.frequency if isinstance(source, Forecaster) else source for source in sources]
-        frequency = Frequency.HOURLY if Frequency.HOURLY in named else None  # then a file of hours stays hours
+        frequency = Frequency.HOURLY if any(map(is_hourly, sources)) else None  # then a file of hours stays hours
         known: dict[str, Any] = {"changes": changes, "regressors": regressors, "weather": weather}
         panel = to_panel(history, country, holidays, exclude=exclude, frequency=frequency, **known)
         question.check(panel.frequency)

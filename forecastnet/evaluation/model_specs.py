@@ -1,11 +1,14 @@
 """The models that a backtest was asked to compare."""
 
 import dataclasses
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from forecastnet.checkpoint import read_checkpoint
+from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
 from forecastnet.forecaster import Forecaster, checkpoint_for
@@ -13,6 +16,7 @@ from forecastnet.inference.trained import Checkpoint
 from forecastnet.models.options import parse_options
 from forecastnet.models.registry import MODELS, SHIPPED, model_type
 from forecastnet.notes import note
+from forecastnet.paths import input_path
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,15 @@ class ModelSpec:
     name: str
     checkpoint: Checkpoint | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
+
+
+def is_hourly(source: Any) -> bool:
+    """Whether a name, a path or a forecaster stands for a model of hours alone."""
+    if isinstance(source, Forecaster):
+        return source.frequency == Frequency.HOURLY
+    if isinstance(source, str | os.PathLike) and source not in MODELS and input_path(source).is_file():
+        return read_checkpoint(source).model.frequency is Frequency.HOURLY
+    return source == Frequency.HOURLY
 
 
 def model_specs(
@@ -46,7 +59,7 @@ def model_specs(
         if any(other.label == spec.label for other in found):
             spec = dataclasses.replace(spec, label=f"{spec.label}-{len(found) + 1}")
         found.append(spec)
-    unused = {key: value for key, value in options.items() if not any(key in e.options for e in found)}
+    unused = {key: value for key, value in options.items() if not any(key in spec.options for spec in found)}
     if unused:
         parse_options(model_type(found[0].name).options_type, unused, found[0].name)
         raise ForecastnetError(f"A checkpoint's options are fixed, so {', '.join(unused)} cannot be set. Use --model.")

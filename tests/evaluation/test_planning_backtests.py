@@ -95,3 +95,9 @@ def test_years_before_the_training_data_were_not_seen():
     history = days("1997-01-01", "2000-03-31")
     for month, warned in (("1999-12", False), ("2000-01", True)):
         assert ("may have seen" in notes(fn.backtest(history, "daily-1", start=month, end=month))) == warned
+
+
+def test_a_file_of_hours_stays_hours_for_the_path_of_an_hourly_checkpoint(tmp_path):
+    hours().to_csv(tmp_path / "hours.csv", index=False)
+    naive("hourly").save(tmp_path / "own.safetensors")
+    assert len(fn.backtest(tmp_path / "hours.csv", tmp_path / "own.safetensors", start="2023-03-19")) == 24
