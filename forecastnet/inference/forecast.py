@@ -135,10 +135,6 @@ class Forecast:
             columns = totals(part, stretches, self.levels, ranges if part.panel is self.own.panel else None)
         return stretch_rows(part, stretches, columns, with_end=question.peak or not is_month_of_days(frequency, by))
 
-    def weather_years(self, windows: np.ndarray) -> np.ndarray:
-        """How many years of weather the paths of each window replay."""
-        return self.sampler.weather_years(windows)
-
 
 def predict_panel(
     checkpoint: Checkpoint,

@@ -110,7 +110,7 @@ class Answers:
 
     def weather_years(self) -> np.ndarray:
         """How many years the paths of each shown series replay; sums aside."""
-        return self.forecast.weather_years(np.flatnonzero(self._parts[0].wanted.any(1)))
+        return self.forecast.sampler.weather_years(np.flatnonzero(self._parts[0].wanted.any(1)))
 
     @cached_property
     def _parts(self) -> list[SampledForecast]:

@@ -6,8 +6,8 @@
 `removal` takes them out.
 """
 
-from forecastnet.inference.known_effects.histories import degree_day_weather, without_known_effects
+from forecastnet.inference.known_effects.histories import without_known_effects
 from forecastnet.inference.known_effects.remarks import note_known_effects
 from forecastnet.inference.known_effects.removal import component_names, take_out
 
-__all__ = ["component_names", "degree_day_weather", "note_known_effects", "take_out", "without_known_effects"]
+__all__ = ["component_names", "note_known_effects", "take_out", "without_known_effects"]

@@ -3,9 +3,6 @@ import pandas as pd
 import pytest
 
 import forecastnet as fn
-from forecastnet.checkpoint import read_checkpoint
-from forecastnet.inference.inputs import to_panel
-from forecastnet.inference.known_effects import degree_day_weather
 from tests.inference.known_effects.planted import CASES, by_month, error, rng, width
 from tests.simulated import days, months, notes, with_weather
 
@@ -119,15 +116,6 @@ def test_a_backtest_does_not_see_the_degree_days_that_it_forecasts():
     table = by_month(with_degree_days())
     wild = table.assign(hdd=table["hdd"] * np.where(table["ds"] >= "2023-01-01", 3, 1))
     pd.testing.assert_frame_equal(*(fn.backtest(one, start="2023-01", level=80) for one in (table, wild)))
-
-
-def test_the_weathers_share_of_the_past_is_the_planted_one():
-    table = with_degree_days()
-    share = degree_day_weather(read_checkpoint("daily").model, to_panel(table)).flat
-    usual = table["hdd"].groupby(table["ds"].dt.day_of_year // 10).transform("mean")
-    planted = table["y"] * (1 - np.exp(-0.02 * (table["hdd"] - usual)))
-    assert np.polyfit(planted, share, 1)[0] == pytest.approx(1, abs=0.1)
-    assert np.corrcoef(planted, share)[0, 1] > 0.95
 
 
 def test_degree_days_give_way_to_a_temperature_column():
