@@ -17,6 +17,7 @@ from forecastnet.evaluation.peak_scores import peak_scores
 from forecastnet.evaluation.saved_forecast import SavedForecast
 from forecastnet.evaluation.scored_rows import ScoredRows
 from forecastnet.inference.inputs import History, to_panel
+from forecastnet.inference.rows import bound_names, interval_levels
 from forecastnet.notes import collect_notes, muted_notes
 
 _LARGE_ERROR = 5.0  # percent, as in the name of the column `over-5`
@@ -68,12 +69,6 @@ def scale_history(saved: SavedForecast, panel: Panel) -> Panel | None:
     return panel if saved.frequency in (None, panel.frequency) else None
 
 
-def interval_levels(rows: pd.DataFrame) -> list[str]:
-    """The levels that have both bounds, as the column names spell them."""
-    lows = [str(name).removeprefix("yhat-lo-") for name in rows if str(name).startswith("yhat-lo-")]
-    return [level for level in lows if f"yhat-hi-{level}" in rows]
-
-
 def _history_panel(history: History | Panel | None, runs: pd.DataFrame) -> Panel | None:
     if history is None or isinstance(history, Panel):
         return history
@@ -103,7 +98,7 @@ def _scores(rows: ScoredRows, by: By) -> pd.DataFrame:
         "skipped": measures.count_where(actual == 0, groups),
     }
     for level in interval_levels(rows.frame):
-        low, high = rows.numbers(f"yhat-lo-{level}"), rows.numbers(f"yhat-hi-{level}")
+        low, high = map(rows.numbers, bound_names(level))
         columns[f"coverage-{level}"] = measures.coverage(low, high, actual, groups)
     columns |= peak_scores(rows, forecast, actual, groups) | _weather_scores(rows, forecast, actual, groups)
     clashes = [name for name in table if name in columns]

@@ -16,10 +16,10 @@ Levels = float | Iterable[float] | None
 
 
 def checked_levels(level: Levels) -> list[float]:
+    if level is None:
+        return []
     try:
-        given = (
-            [] if level is None else level if isinstance(level, Iterable) and not isinstance(level, str) else [level]
-        )
+        given = level if isinstance(level, Iterable) and not isinstance(level, str) else [level]
         levels = sorted({float(item) for item in given})
     except (TypeError, ValueError):
         levels = [np.nan]
@@ -28,8 +28,21 @@ def checked_levels(level: Levels) -> list[float]:
     return levels
 
 
-def bound_names(level: float) -> tuple[str, str]:
-    return f"yhat-lo-{level:.10g}", f"yhat-hi-{level:.10g}"
+def bound_names(level: float | str) -> tuple[str, str]:
+    """The columns of a level's lower and upper bound."""
+    spelled = level if isinstance(level, str) else f"{level:.10g}"
+    return f"yhat-lo-{spelled}", f"yhat-hi-{spelled}"
+
+
+def interval_levels(rows: pd.DataFrame) -> list[str]:
+    """The levels that have both bounds, as the column names spell them."""
+    lows = [str(name).removeprefix("yhat-lo-") for name in rows if str(name).startswith("yhat-lo-")]
+    return [level for level in lows if f"yhat-hi-{level}" in rows]
+
+
+def bounds_of(rows: pd.DataFrame, level: str) -> tuple[np.ndarray, np.ndarray]:
+    low, high = bound_names(level)
+    return rows[low].to_numpy(float), rows[high].to_numpy(float)
 
 
 def note_uncalibrated(calibration: Calibration, levels: list[float]) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from forecastnet.analysis.quality import Inspection
 from forecastnet.data.panel import Panel
-from forecastnet.evaluation.scoring import interval_levels
+from forecastnet.inference.rows import bounds_of, interval_levels
 from forecastnet.notes import counted
 from forecastnet.report import wording
 from forecastnet.report.track_record import TrackRecord
@@ -30,24 +30,21 @@ class Signs:
 
     @classmethod
     def of(cls, panel: Panel, steps: pd.DataFrame) -> "Signs":
-        series, every, point = (
-            panel.ids.get_indexer(steps["unique_id"]),
-            np.arange(len(panel)),
-            steps["yhat"].to_numpy(),
-        )
+        series, point = panel.ids.get_indexer(steps["unique_id"]), steps["yhat"].to_numpy()
         earlier = panel.target.at(series, panel.periods_at(series, steps["ds"]) - panel.frequency.traits.year_lag)
 
         def summed(values: np.ndarray) -> np.ndarray:
             return np.bincount(series, np.nan_to_num(values), len(panel))
 
-        widths = [steps[f"yhat-hi-{level}"] - steps[f"yhat-lo-{level}"] for level in interval_levels(steps)[-1:]]
+        levels = interval_levels(steps)
+        low, high = bounds_of(steps, levels[-1]) if levels else (point, point)
         size, since = summed(np.abs(point)), np.maximum(panel.end - panel.frequency.year, panel.start)
         forecast = np.bincount(series, minlength=len(panel)) > 0
         return cls(
             forecast,
             wording.change(summed(np.where(np.isnan(earlier), 0, point)), summed(earlier)),
-            100 * summed(widths[0].to_numpy() / 2 if widths else 0 * point) / np.where(size > 0, size, np.nan),
-            panel.end - since - panel.target.count(every, since, panel.end),
+            100 * summed((high - low) / 2) / np.where(size > 0, size, np.nan),
+            panel.end - since - panel.target.count(np.arange(len(panel)), since, panel.end),
             np.maximum(np.quantile(panel.end[forecast], 0.5, method="lower") - panel.end, 0),
         )
 

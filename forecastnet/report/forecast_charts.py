@@ -1,13 +1,14 @@
 """The pictures of a forecast: beside its history, in its parts, and as sample paths."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from forecastnet.data.clocks import DAY_HOURS
-from forecastnet.evaluation.scoring import interval_levels
+from forecastnet.inference.rows import bounds_of, interval_levels
 from forecastnet.report import charts
 from forecastnet.report.charts import Figure
 from forecastnet.report.display import DISPLAY
@@ -45,10 +46,7 @@ def forecast_figure(timeline: Timeline, rows: pd.DataFrame, whole_history: bool 
     past = np.arange(earliest if whole_history else opening, end)
     values, point, x = timeline.values(past), rows["yhat"].to_numpy(float), timeline.axis(ahead)
 
-    bounds = {
-        level: (rows[f"yhat-lo-{level}"].to_numpy(float), rows[f"yhat-hi-{level}"].to_numpy(float))
-        for level in interval_levels(rows)
-    }
+    bounds = {level: bounds_of(rows, level) for level in interval_levels(rows)}
     traces, width = charts.bands(x, bounds), charts.width_for(len(x))
     if ahead[0] == end:  # join the lines, so that the first step shows
         link = charts.line("", timeline.axis([end - 1, end]), np.r_[values[-1], point[0]], charts.BLUE)
@@ -62,9 +60,7 @@ def forecast_figure(timeline: Timeline, rows: pd.DataFrame, whole_history: bool 
         traces.append(charts.line("Previous", x, earlier, charts.ORANGE, width, "dash") | {"legendrank": 3})
 
     layout = charts.time_layout(frequency, point, timeline.unit)
-    in_view = np.concatenate(
-        [values[past >= opening], point, earlier, *(end for two in bounds.values() for end in two)]
-    )
+    in_view = np.concatenate([values[past >= opening], point, earlier, *chain(*bounds.values())])
     low, high = np.nanmin(in_view), np.nanmax(in_view)
     margin = _MARGIN * (high - low or abs(high)) or 1.0
     layout["xaxis"]["range"] = timeline.axis([opening - 1, max(ahead[-1], end - 1) + 1])

@@ -5,7 +5,7 @@ import pandas as pd
 
 from forecastnet.data.clocks import DAY_HOURS
 from forecastnet.data.frequency import Frequency
-from forecastnet.evaluation.scoring import interval_levels
+from forecastnet.inference.rows import bounds_of, interval_levels
 from forecastnet.io.digits import decimals_for
 from forecastnet.notes import counted
 from forecastnet.report import wording
@@ -23,7 +23,7 @@ def forecast_columns(rows: pd.DataFrame, heading: str, unit: str, levels: slice 
     decimals = decimals_for(rows["yhat"])
     columns = {wording.headed(heading, unit): wording.numbers(rows["yhat"], decimals)}
     for level in interval_levels(rows)[levels]:
-        columns[f"{level}% range"] = wording.ranges(rows[f"yhat-lo-{level}"], rows[f"yhat-hi-{level}"], decimals)
+        columns[f"{level}% range"] = wording.ranges(*bounds_of(rows, level), decimals)
     return columns
 
 

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.data.frequency import Frequency
+from forecastnet.inference.calendar_periods import WHOLE_HORIZON
 from forecastnet.inference.question import Question
+from forecastnet.inference.rows import bound_names
 from forecastnet.io.digits import decimals_for
 from forecastnet.report import wording
 from forecastnet.report.answers import PLANNING_LEVEL, SeriesAnswer
@@ -15,7 +17,7 @@ from forecastnet.report.forecast_tables import forecast_columns
 from forecastnet.report.subject import Measure, total_unit
 from forecastnet.report.timeline import Timeline
 
-_LOW, _HIGH = (f"yhat-{side}-{PLANNING_LEVEL:g}" for side in ("lo", "hi"))
+_LOW, _HIGH = bound_names(PLANNING_LEVEL)
 _LONGEST_PATH = 744  # periods drawn one by one; more hours are drawn by the highest of each day
 
 
@@ -51,7 +53,7 @@ def revision_blocks(answer: SeriesAnswer, question: Question) -> list[Block]:
 
 def _names(timeline: Timeline, first: np.ndarray, last: np.ndarray, by: str) -> list[str]:
     """'2026', 'Q1 2026', 'Jan 2026' and so on, for stretches from `first` to `last`."""
-    if by == "all":
+    if by == WHOLE_HORIZON:
         return [timeline.span(*ends) for ends in zip(first, last, strict=True)]
     days = pd.DatetimeIndex(timeline.days(first).astype("datetime64[D]"))
     if by in ("year", "quarter"):
@@ -61,15 +63,9 @@ def _names(timeline: Timeline, first: np.ndarray, last: np.ndarray, by: str) -> 
 
 
 def _table(answer: SeriesAnswer, by: str, measure: Measure) -> Table:
-    timeline, (totals, peaks) = (
-        answer.timeline,
-        (pd.DataFrame(own[by][:LONGEST_TABLE]) for own in (answer.totals, answer.peaks)),
-    )
-    columns = {
-        "Period" if by == "all" else by.capitalize(): _names(
-            timeline, totals["first"].to_numpy(), totals["last"].to_numpy(), by
-        )
-    }
+    timeline, heading = answer.timeline, "Period" if by == WHOLE_HORIZON else by.capitalize()
+    totals, peaks = (pd.DataFrame(own[by][:LONGEST_TABLE]) for own in (answer.totals, answer.peaks))
+    columns = {heading: _names(timeline, totals["first"].to_numpy(), totals["last"].to_numpy(), by)}
     if measure in (Measure.ENERGY, Measure.UNKNOWN):
         word, decimals = "Energy" if measure is Measure.ENERGY else "Total", decimals_for(totals["yhat"])
         columns[wording.headed(word, total_unit(timeline.panel))] = wording.numbers(totals["yhat"], decimals)

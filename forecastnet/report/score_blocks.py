@@ -1,12 +1,13 @@
 """Tables and charts of backtest rows, shared by the pages that score a forecast."""
 
 from collections.abc import Iterable, Mapping
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
 
 from forecastnet.evaluation.saved_forecast import Kind, kind_of
-from forecastnet.evaluation.scoring import interval_levels
+from forecastnet.inference.rows import bound_names, interval_levels
 from forecastnet.io.digits import decimals_for
 from forecastnet.models.registry import BASELINE
 from forecastnet.report import charts, wording
@@ -23,9 +24,7 @@ _MOST_TICKS = 13
 
 def model_colours(models: Iterable[str]) -> dict[str, str]:
     others = [model for model in models if model != BASELINE]
-    return {model: charts.PALETTE[index % len(charts.PALETTE)] for index, model in enumerate(others)} | {
-        BASELINE: charts.GREY
-    }
+    return dict(zip(others, cycle(charts.PALETTE))) | {BASELINE: charts.GREY}
 
 
 def by_series(rows: pd.DataFrame, names: Iterable[str]) -> dict[str, pd.DataFrame]:
@@ -92,8 +91,8 @@ def comparison_chart(
         return values
 
     actual, width = laid_out("y"), charts.width_for(len(x))
-    levels = interval_levels(rows) if bands else []
-    traces = charts.bands(x, {level: (laid_out(f"yhat-lo-{level}"), laid_out(f"yhat-hi-{level}")) for level in levels})
+    names = {level: bound_names(level) for level in interval_levels(rows) if bands}
+    traces = charts.bands(x, {level: (laid_out(low), laid_out(high)) for level, (low, high) in names.items()})
     traces.append(charts.line("Actual", x, actual, charts.INK, width) | {"legendrank": 1})
     for name in dict.fromkeys(model):
         shown = (model == name) & np.isin(cutoff, _back_to_back(cutoff[model == name], period[model == name]))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from forecastnet.data.panel import Panel
 from forecastnet.evaluation.actuals import WEATHER_MISS
-from forecastnet.evaluation.scoring import interval_levels
+from forecastnet.inference.rows import bounds_of, interval_levels
 from forecastnet.io.digits import decimals_for
 from forecastnet.notes import counted
 from forecastnet.report import score_blocks, wording
@@ -91,7 +91,7 @@ def _outcomes(rows: pd.DataFrame, timeline: Timeline) -> Section:
         columns["Of the error, weather"] = wording.percents(share, sign="+")
     outside = []
     for level in interval_levels(rows)[:1]:
-        low, high = rows[f"yhat-lo-{level}"], rows[f"yhat-hi-{level}"]
+        low, high = bounds_of(rows, level)
         columns[f"{level}% range"] = wording.ranges(low, high, decimals_for(rows["y"]))
         outside = np.flatnonzero(~rows["y"].between(low, high)).tolist()
     legend = [Text("Marked rows fell outside the range.", "aside")] if outside else []

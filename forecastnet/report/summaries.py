@@ -8,7 +8,7 @@ import pandas as pd
 
 from forecastnet.data.panel import Panel
 from forecastnet.data.rows import DEFAULT_ID
-from forecastnet.evaluation.scoring import interval_levels
+from forecastnet.inference.rows import bound_names, interval_levels
 from forecastnet.report.answers import Answers, SeriesAnswer
 from forecastnet.report.forecast_charts import history_shown
 from forecastnet.report.headline import headlines, revision
@@ -53,9 +53,8 @@ def score_summary(panel: Panel, rows: pd.DataFrame, scores: pd.DataFrame) -> Sum
     """The chart is of the first series, with each period's forecast from its latest origin."""
     name = rows["unique_id"].iloc[0]
     own = rows[rows["unique_id"] == name]
-    own = own.assign(model=own.get("model", "Forecast")).sort_values(
-        "cutoff" if "cutoff" in own else "ds", kind="stable"
-    )
+    own = own.assign(model=own.get("model", "Forecast"))
+    own = own.sort_values("cutoff" if "cutoff" in own else "ds", kind="stable")
     lines = own.pivot_table("yhat", "ds", "model", "last", sort=False).sort_index()
     lines.insert(0, "Actual", own.groupby("ds")["y"].last(), allow_duplicates=True)
     headings = _SCORE_HEADINGS | {f"coverage-{level}": f"Inside {level}% range, %" for level in interval_levels(rows)}
@@ -111,7 +110,8 @@ def _forecast_lines(answer: SeriesAnswer) -> pd.DataFrame:
     periods = np.arange(max(timeline.end - shown, timeline.start), ahead[-1] + 1)
     headings = {"yhat": "Forecast", "previous": "Previous"}
     for level in interval_levels(steps)[:1]:
-        headings |= {f"yhat-lo-{level}": f"{level}% range, low", f"yhat-hi-{level}": f"{level}% range, high"}
+        low, high = bound_names(level)
+        headings |= {low: f"{level}% range, low", high: f"{level}% range, high"}
     lines = steps.filter(headings).rename(columns=headings).set_axis(ahead).reindex(periods).dropna(axis=1, how="all")
     lines.insert(0, "History", timeline.values(periods))
     lines.insert(0, "Date", timeline.local(periods).astype("datetime64[s]"))
