@@ -29,7 +29,7 @@ class CalendarSeries:
         if panel.temperature is None:
             days_held = np.maximum(panel.local_days(series, found.periods + 1) - days, 1)
             weather = {name: sums / days_held * panel.frequency.traits.per_day for name, sums in weather.items()}
-        columns = [found.values, np.where(found.outlier | found.stuck, np.nan, found.values), *weather.values()]
+        columns = [found.values, found.sound(), *weather.values()]
         frequency, periods = panel.frequency, found.periods
         if frequency.within_day:
             columns = [_daily_means(column, days - days[0], frequency.traits.per_day - 1) for column in columns]

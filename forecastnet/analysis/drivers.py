@@ -11,8 +11,8 @@ import numpy as np
 
 from forecastnet.analysis.calendar_series import CalendarSeries
 from forecastnet.analysis.quality import robust_deviation, suits_logarithms
-from forecastnet.analysis.shapes import WEEKDAYS, Columns
-from forecastnet.data.dates import weekday
+from forecastnet.analysis.shapes import Columns
+from forecastnet.data.dates import WEEK_DAYS, weekday
 from forecastnet.data.frequency import Frequency
 
 _YEARS_BETWEEN_KNOTS = 4  # of the piecewise linear trend
@@ -27,6 +27,8 @@ _WEATHER_KNOWN = 0.8  # the share of the history that must have weather, for ste
 _LEAST_BREAK = 0.05  # of the level
 _BREAK_DEVIATIONS = 5.0  # robust standard deviations of the series' other shifts
 _MOST_BREAKS = 8
+
+Response = tuple[str, float]  # heating or cooling, and its threshold; NaN for the user's own degree days
 
 
 def weather_and_breaks(series: CalendarSeries) -> tuple[Columns, Columns]:
@@ -62,7 +64,7 @@ def _calendar_terms(series: CalendarSeries) -> np.ndarray:
     if years[-1] >= _SEASONAL_YEARS:
         angle = 2 * np.pi * series.periods / _YEAR_DAYS
         terms += [wave(order * angle) for order in range(1, _HARMONICS + 1) for wave in (np.sin, np.cos)]
-    days = [weekday(series.periods) == day for day in range(1, len(WEEKDAYS))]
+    days = [weekday(series.periods) == day for day in range(1, WEEK_DAYS)]
     return np.column_stack([*terms, *days, series.holiday != ""])
 
 
@@ -71,9 +73,6 @@ def _residuals(targets: np.ndarray, terms: np.ndarray) -> np.ndarray:
     known = ~np.isnan(targets).any(1)
     weights = np.linalg.lstsq(terms[known], targets[known], rcond=None)[0]
     return np.where(known[:, None], targets - terms @ weights, np.nan)
-
-
-Response = tuple[str, float]  # heating or cooling, and its threshold; NaN for the user's own degree days
 
 
 def _best_degrees(demand: np.ndarray, terms: np.ndarray, weather: dict[str, np.ndarray]) -> dict[Response, np.ndarray]:

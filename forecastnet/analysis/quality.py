@@ -36,6 +36,10 @@ class Inspection:
         """[run, 2] the same for the runs of one value."""
         return self._runs(self.stuck)
 
+    def sound(self) -> np.ndarray:
+        """The values, with NaN for outliers and stuck readings."""
+        return np.where(self.outlier | self.stuck, np.nan, self.values)
+
     def filled(self) -> np.ndarray:
         """The values, with gaps bridged by what was expected there, or else by a straight line."""
         values = np.where(np.isnan(self.values), self.expected, self.values)

@@ -7,7 +7,7 @@ import numpy as np
 from forecastnet.analysis.calendar_series import CalendarSeries, group_means
 from forecastnet.analysis.quality import Inspection, median_at
 from forecastnet.data.clocks import DAY_HOURS
-from forecastnet.data.dates import weekday, years_of
+from forecastnet.data.dates import WEEK_DAYS, weekday, years_of
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 
@@ -15,8 +15,8 @@ Columns = dict[str, Any]
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 RECENT_YEARS = 5  # from which a shape is taken
-_MONTHS, _WEEK = Frequency.MONTHLY.year, len(WEEKDAYS)
-_LIKE_DAYS = _WEEK * np.array([-2, -1, 1, 2])  # the ordinary days that a holiday is set against
+_MONTHS = Frequency.MONTHLY.year
+_LIKE_DAYS = WEEK_DAYS * np.array([-2, -1, 1, 2])  # the ordinary days that a holiday is set against
 _FEWEST_KNOWN = 0.75  # the share of a year or week that a comparison needs
 
 
@@ -57,10 +57,10 @@ def season(series: CalendarSeries) -> Columns:
 
 def weekdays(series: CalendarSeries) -> Columns:
     """Each weekday against the week around it, holidays aside."""
-    percent = np.full(_WEEK, np.nan)
+    percent = np.full(WEEK_DAYS, np.nan)
     if not series.frequency.traits.many_days:
         ordinary = np.where(series.holiday == "", series.sound, np.nan)
-        percent = _shape(ordinary, _WEEK, weekday(series.periods), _WEEK, series.frequency.year)
+        percent = _shape(ordinary, WEEK_DAYS, weekday(series.periods), WEEK_DAYS, series.frequency.year)
     return _known({"weekday": np.array(WEEKDAYS, dtype=object), "percent": percent})
 
 
@@ -69,8 +69,7 @@ def hours_of_day(panel: Panel, series: int, found: Inspection) -> Columns:
     percent = np.full(DAY_HOURS, np.nan)
     if panel.frequency.within_day:
         hour = panel.local_hours(series, found.periods) % DAY_HOURS
-        sound = np.where(found.outlier | found.stuck, np.nan, found.values)
-        percent = _shape(sound, DAY_HOURS, hour, DAY_HOURS, panel.frequency.year)
+        percent = _shape(found.sound(), DAY_HOURS, hour, DAY_HOURS, panel.frequency.year)
     return _known({"hour": np.arange(DAY_HOURS), "percent": percent})
 
 

@@ -9,6 +9,7 @@ import torch
 from torch import Tensor
 
 from forecastnet.data.clocks import DAY_HOURS, DAY_SECONDS, HOUR_SECONDS
+from forecastnet.data.dates import years_of
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.data.rows import DEFAULT_ID
@@ -21,7 +22,6 @@ _UNNAMED_MODEL = "forecast"
 _DAYS_PER_MONTH = 365.25 / 12
 _MONTH_SLACK_DAYS = 4  # by which whole months differ from that many mean ones
 _OFFSET = r"(?<=:\d\d)(?:Z|[+-]\d\d:?\d\d)$"
-_EPOCH_YEAR = 1970
 
 
 @dataclass(frozen=True)
@@ -102,10 +102,10 @@ class ScoredRows:
     def _key(self, name: str) -> pd.Series | np.ndarray:
         if name in self.frame:
             return self.frame[name]
-        if name in ("year", "month"):
-            months = Frequency.MONTHLY.periods(self.clock_seconds("ds") // DAY_SECONDS)
-            years, months = np.divmod(months, Frequency.MONTHLY.year)
-            return years + _EPOCH_YEAR if name == "year" else months + 1
+        if name == "year":
+            return years_of(self.clock_seconds("ds") // DAY_SECONDS)
+        if name == "month":
+            return Frequency.MONTHLY.periods(self.clock_seconds("ds") // DAY_SECONDS) % Frequency.MONTHLY.year + 1
         if name == "hour":
             return self.clock_seconds("ds") // HOUR_SECONDS % DAY_HOURS
         if name == "step":

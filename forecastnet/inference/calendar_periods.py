@@ -9,6 +9,7 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 
 WHOLE_HORIZON = "all"
+YEAR_DAYS = 365.2425  # the mean of the Gregorian calendar
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,14 @@ class CalendarPeriod:
     def holding(self, panel: Panel, series: np.ndarray, periods: np.ndarray) -> np.ndarray:
         """The one that holds each period of the panel."""
         return self.numbers(panel.local_days(series, periods))
+
+    def touched(
+        self, panel: Panel, series: np.ndarray, first: np.ndarray, stop: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Every one that holds some of a series' periods `first` up to `stop`: its row in `series`, and its number."""
+        earliest, latest = self.holding(panel, series, first), self.holding(panel, series, stop - 1)
+        row, later = np.nonzero(np.arange((latest - earliest).max(initial=0) + 1) <= (latest - earliest)[:, None])
+        return row, earliest[row] + later
 
     def first_periods(self, panel: Panel, series: np.ndarray, numbers: np.ndarray) -> np.ndarray:
         """The period of the panel with which each one begins."""

@@ -56,9 +56,8 @@ def without_fingerprints(provenance: Any) -> Any:
 def _marks(panel: Panel) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The series, first period and mark of each year that begins with twelve known values, not all alike."""
     present = np.flatnonzero(panel.target.length)
-    first, last = (YEAR.holding(panel, present, edge[present]) for edge in (panel.start, panel.end - 1))
-    row, later = np.nonzero(np.arange((last - first).max(initial=0) + 1) <= (last - first)[:, None])
-    series, years = present[row], first[row] + later
+    row, years = YEAR.touched(panel, present, panel.start[present], panel.end[present])
+    series = present[row]
     start = YEAR.first_periods(panel, series, years)
     values = panel.target.window(series, start, _VALUES)
     telling = np.ptp(values, axis=1) > 0

@@ -8,7 +8,7 @@ import pandas as pd
 from forecastnet.data.calendars import build_calendars
 from forecastnet.data.panel import Panel
 from forecastnet.errors import ForecastnetError
-from forecastnet.inference.calendar_periods import CALENDAR_PERIODS, WHOLE_HORIZON, YEAR
+from forecastnet.inference.calendar_periods import CALENDAR_PERIODS, WHOLE_HORIZON
 from forecastnet.inference.question import check_period
 from forecastnet.inference.stretches import Stretches, observed
 from forecastnet.inference.weather.climate import Climate
@@ -25,7 +25,6 @@ from forecastnet.notes import Topic, counted, listing, note
 _FEWEST_YEARS = 2  # of weather, to tell a year from the normal
 _FITS_PER_CONTEXT = 3  # a response is fitted anew for each such part of its context, centred on it
 _STEADY_NORMAL_YEARS = 10
-_LIKE_DAY_LAG = 364  # days back to the same weekday a year earlier
 _NAMED_SERIES = 5
 
 
@@ -151,10 +150,8 @@ def _summed_rows(panel: Panel, shares: Panel, done: np.ndarray, by: str) -> pd.D
         series, spans = done, [(panel.start[done], panel.end[done])]
     else:
         period = CALENDAR_PERIODS[by]
-        first, last = (period.holding(panel, done, edge) for edge in (panel.start[done], panel.end[done] - 1))
-        row, later = np.nonzero(np.arange((last - first).max() + 1) <= (last - first)[:, None])
-        series, numbers = done[row], first[row] + later
-        lag = min(YEAR.days // period.days, _LIKE_DAY_LAG)
+        row, numbers = period.touched(panel, done, panel.start[done], panel.end[done])
+        series, lag = done[row], period.unit.traits.year_lag // period.size
         edges = [[period.first_periods(panel, series, numbers - back + edge) for edge in (0, 1)] for back in (0, lag)]
         spans = [(begins, ends) for begins, ends in edges]
     y, weather = ([_totals(values, series, *span) for span in spans] for values in (panel, shares))

@@ -46,12 +46,8 @@ class Observed:
 def observed(panel: Panel, series: np.ndarray, stretches: Stretches, until: np.ndarray) -> Observed:
     """The history of each stretch before the period `until`; `series` and `until` are [stretch]."""
     length = np.clip(until, stretches.first, stretches.stop) - stretches.first
-    total, peak, peak_at, gaps = (
-        np.zeros(len(length)),
-        np.full(len(length), -np.inf),
-        stretches.first.copy(),
-        0 * length,
-    )
+    total, gaps = np.zeros(len(length)), np.zeros_like(length)
+    peak, peak_at = np.full(len(length), -np.inf), stretches.first.copy()
     if len(begun := np.flatnonzero(length)):
         values = panel.target.window(series[begun], stretches.first[begun], int(length.max()))
         known = (np.arange(values.shape[1]) < length[begun, None]) & ~np.isnan(values)
@@ -77,7 +73,6 @@ def calendar_stretches(forecast: SampledForecast, by: str) -> tuple[Stretches, n
     if by == WHOLE_HORIZON:
         return horizons, np.ones(len(horizons), bool)
     period, panel, series = CALENDAR_PERIODS[by], forecast.panel, forecast.series[horizons.window]
-    first, last = (period.holding(panel, series, edge) for edge in (horizons.first, horizons.stop - 1))
-    row, ahead = np.nonzero(np.arange((last - first).max(initial=0) + 1) <= (last - first)[:, None])
-    begins, ends = (period.first_periods(panel, series[row], first[row] + ahead + edge) for edge in (0, 1))
+    row, numbers = period.touched(panel, series, horizons.first, horizons.stop)
+    begins, ends = (period.first_periods(panel, series[row], numbers + edge) for edge in (0, 1))
     return Stretches(horizons.window[row], begins, ends), ends <= horizons.stop[row]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.analysis.quality import Inspection, daily_calendars, inspect_series
+from forecastnet.analysis.shapes import WEEKDAYS
 from forecastnet.analysis.summary import Analysis
 from forecastnet.data.panel import Panel
 from forecastnet.notes import counted, muted_notes
@@ -22,7 +23,6 @@ from forecastnet.report.timeline import Timeline
 from forecastnet.report.weather_chart import weather_blocks
 
 _FLAWS = ("missing", "outliers", "stuck", "zeros")
-_ABBREVIATION = 3  # letters of a month or a weekday
 
 
 def write_analysis_report(path: str | os.PathLike[str], subject: Subject, panel: Panel, analysis: Analysis) -> None:
@@ -44,8 +44,8 @@ def write_analysis_report(path: str | os.PathLike[str], subject: Subject, panel:
 
 def _view(own: Tables, timeline: Timeline, most_points: int) -> list[Section]:
     found, frequency = inspect_series(timeline.panel, timeline.series, timeline.calendars), timeline.frequency
-    months = [wording.MONTHS[month - 1][:_ABBREVIATION] for month in own["season"]["month"]]
-    weekdays = [name[:_ABBREVIATION] for name in own["weekdays"]["weekday"]]
+    months = [wording.SHORT_MONTHS[month - 1] for month in own["season"]["month"]]
+    weekdays = [wording.SHORT_WEEKDAYS[WEEKDAYS.index(name)] for name in own["weekdays"]["weekday"]]
     cycles = fluctuation_blocks(own["trend"].tail(most_points), timeline)
     return [
         Section("", [Facts(findings(own, timeline)), *_history(found, own, timeline, most_points)]),

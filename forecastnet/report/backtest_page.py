@@ -11,6 +11,7 @@ import pandas as pd
 
 from forecastnet.analysis.quality import daily_calendars, holiday_names
 from forecastnet.data.clocks import DAY_HOURS
+from forecastnet.data.dates import years_of
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.evaluation.overlap import seen_warning
@@ -32,7 +33,6 @@ if TYPE_CHECKING:
 
 _WORST = 10
 _CANDIDATES = 100 * _WORST  # overlapping origins miss the same odd value again and again
-_MONTHS = Frequency.MONTHLY
 
 
 def write_backtest_report(path: str | os.PathLike[str], subject: Subject, panel: Panel, rows: pd.DataFrame) -> None:
@@ -124,18 +124,18 @@ class _Comparison:
     def _breakdowns(self) -> list[Section]:
         """Each but the first is left out where it has one group, or would only repeat the steps."""
         rows, frequency = self.rows, self.panel.frequency
-        months = _MONTHS.periods(self.hours // DAY_HOURS)
-        names = [name[:3] for name in wording.MONTHS]
+        days = self.hours // DAY_HOURS
+        month = Frequency.MONTHLY.periods(days) % Frequency.MONTHLY.year
         keys = {
-            "Error by year": ("", months.astype(_MONTHS.traits.dtype).astype("datetime64[Y]").astype(str)),
+            "Error by year": ("", years_of(days)),
             "Error by steps ahead": (f"{frequency.unit.capitalize()}s ahead", rows["step"].to_numpy()),
-            "Error by month of the year": ("", pd.Categorical.from_codes(months % _MONTHS.year, names, ordered=True)),
+            "Error by month of the year": ("", pd.Categorical.from_codes(month, wording.SHORT_MONTHS, ordered=True)),
             "Error by hour of the day": ("Hour beginning", self.hours % DAY_HOURS),
             "Holidays against other days": ("", np.where(rows["holiday"] != "", "Holidays", "Other days")),
         }
         if self.kind is not Kind.STEPS or (frequency.within_day and rows["step"].max() <= DAY_HOURS + 1):
             del keys["Error by steps ahead"]
-        elif pd.Series(months % _MONTHS.year).groupby(rows["step"].to_numpy()).nunique().max() == 1:
+        elif pd.Series(month).groupby(rows["step"].to_numpy()).nunique().max() == 1:
             del keys["Error by month of the year"]
         sections: list[Section] = []
         for heading, (axis, key) in keys.items():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecastnet.data.dates import weekday
+from forecastnet.data.dates import SATURDAY, weekday
 from forecastnet.report import charts
 from forecastnet.report.blocks import Block, Chart, Text
 from forecastnet.report.charts import Trace
@@ -11,7 +11,6 @@ from forecastnet.report.timeline import Timeline
 _MOST_POINTS = 1500
 _YEARS_SHOWN = 10
 _FEWEST_POINTS = 12
-_SATURDAY = 5
 
 
 def weather_blocks(timeline: Timeline, ahead: np.ndarray | None = None, point: np.ndarray | None = None) -> list[Block]:
@@ -50,7 +49,7 @@ def weather_blocks(timeline: Timeline, ahead: np.ndarray | None = None, point: n
 def _is_weekend(timeline: Timeline, periods: np.ndarray) -> np.ndarray:
     calendars, days = timeline.calendars, timeline.days(periods)
     if calendars is None:
-        return weekday(days) >= _SATURDAY
+        return weekday(days) >= SATURDAY
     return calendars.weekend[calendars.row[timeline.series], days - calendars.first_day]
 
 

@@ -16,7 +16,8 @@ MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+SHORT_MONTHS = tuple(name[:3] for name in MONTHS)
+SHORT_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def number(value: float, decimals: int = 0, sign: str = "") -> str:
@@ -57,9 +58,9 @@ def date(period: int | np.integer, frequency: Frequency, weekday: bool = False) 
     """A period on a plain clock, such as 'Mar 2024' or 'Sun 17 Mar 2024 14:00', whatever the process's locale."""
     when: datetime.datetime = np.asarray(period).astype(frequency.traits.dtype).astype("datetime64[s]").item()
     return DISPLAY[frequency].date.format(
-        weekday=f"{_WEEKDAYS[when.weekday()]} " if weekday else "",
+        weekday=f"{SHORT_WEEKDAYS[when.weekday()]} " if weekday else "",
         day=when.day,
-        month=MONTHS[when.month - 1][:3],
+        month=SHORT_MONTHS[when.month - 1],
         year=when.year,
         hour=when.hour,
     )

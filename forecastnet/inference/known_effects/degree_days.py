@@ -3,7 +3,8 @@
 import numpy as np
 
 from forecastnet.data.panel import Panel
-from forecastnet.inference.known_effects.stretch import YEAR_DAYS, Driver, Kind, Stretch, mean_where, sums_by
+from forecastnet.inference.calendar_periods import YEAR_DAYS
+from forecastnet.inference.known_effects.stretch import Driver, Kind, Stretch, mean_where, sums_by
 
 COMPONENT = "weather"
 

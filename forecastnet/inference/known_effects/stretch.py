@@ -9,8 +9,7 @@ import numpy as np
 from forecastnet.data.clocks import DAY_HOURS, DAY_SECONDS
 from forecastnet.data.panel import Panel
 from forecastnet.data.ragged import Ragged
-
-YEAR_DAYS = 365.2425
+from forecastnet.inference.calendar_periods import YEAR_DAYS
 
 
 @dataclass(frozen=True)

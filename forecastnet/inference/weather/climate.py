@@ -7,7 +7,8 @@ import numpy as np
 
 from forecastnet.data.clocks import DAY_HOURS
 from forecastnet.data.panel import Panel
-from forecastnet.inference.weather.response import YEAR_DAYS, Response
+from forecastnet.inference.calendar_periods import YEAR_DAYS
+from forecastnet.inference.weather.response import Response
 
 _DATES = 365
 _SMOOTHING_DAYS = 7.0  # standard deviation of the kernel: a month's neighbours have no say in its normal

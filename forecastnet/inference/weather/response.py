@@ -16,8 +16,7 @@ from forecastnet.data.dates import weekday
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.data.ragged import Ragged
-
-YEAR_DAYS = 365.2425
+from forecastnet.inference.calendar_periods import YEAR_DAYS
 
 
 class _Settings(NamedTuple):

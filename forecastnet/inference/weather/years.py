@@ -7,8 +7,9 @@ import numpy as np
 from forecastnet.data.clocks import DAY_SECONDS
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
+from forecastnet.inference.calendar_periods import YEAR_DAYS
 from forecastnet.inference.weather.climate import Climate
-from forecastnet.inference.weather.response import YEAR_DAYS, Response, has_record, values_of, weather_span
+from forecastnet.inference.weather.response import Response, has_record, values_of, weather_span
 from forecastnet.notes import counted, listing, note
 
 SHIFT_DAYS = 3  # each way, so that every spell of weather meets every weekday

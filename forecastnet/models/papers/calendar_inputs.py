@@ -7,17 +7,16 @@ import torch
 from torch import Tensor
 from torch.nn.functional import one_hot, pad
 
-from forecastnet.data.dates import weekday
+from forecastnet.data.dates import SUNDAY, WEEK_DAYS, weekday
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.windows import Windows
 
 HolidayCoding = Literal["flag", "around", "sunday-flag", "sunday-around"]
 
 _DATE_INPUTS = 6  # year, month, and a sine and a cosine each for the day of the month and of the week
-_MONTHS, _WEEKDAYS = 12, 7
+_MONTHS = Frequency.MONTHLY.year
 _MID_YEAR = 5.5  # of the months 0 to 11
 _YEARS_PER_UNIT = 2
-_SUNDAY = 6
 _BEFORE, _AFTER, _HOLIDAY = 1, 2, 3
 
 
@@ -33,8 +32,8 @@ def calendar_inputs(windows: Windows, coding: HolidayCoding, binary: bool) -> Te
     weekdays = torch.from_numpy(weekday(days.numpy()))
     # Years count back from the target month's, so that no date is baked into the weights.
     years = months // _MONTHS - _target_month(windows) // _MONTHS
-    angles = 2 * math.pi * torch.stack([(days - first) / (stop - first).double(), weekdays.double() / _WEEKDAYS], -1)
-    codes = holiday_codes(windows.holidays()[:, : days.shape[1] + 1] > 0, weekdays == _SUNDAY, coding)
+    angles = 2 * math.pi * torch.stack([(days - first) / (stop - first).double(), weekdays.double() / WEEK_DAYS], -1)
+    codes = holiday_codes(windows.holidays()[:, : days.shape[1] + 1] > 0, weekdays == SUNDAY, coding)
     count = _code_count(coding)
     holiday = one_hot(codes, count) if binary else codes[..., None] / (count - 1)
     numeric = torch.stack([years / _YEARS_PER_UNIT, (months % _MONTHS - _MID_YEAR) / _MID_YEAR], -1)
