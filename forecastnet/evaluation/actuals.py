@@ -65,10 +65,8 @@ def _spans(saved: SavedForecast, rows: pd.DataFrame, series: np.ndarray, panel: 
     if saved.kind is Kind.PEAKS or frequency.within_day:
         raise mismatch
     covered = Frequency.MONTHLY if saved.kind is Kind.TOTALS and "end" not in rows else frequency
-    days = (
-        covered.first_days(covered.periods(day_numbers(ends)) + more) for ends, more in ((rows["ds"], 0), (last, 1))
-    )
-    first_day, stop_day = days
+    first_day = covered.first_days(covered.periods(day_numbers(rows["ds"])))
+    stop_day = covered.first_days(covered.periods(day_numbers(last)) + 1)
     first, stop = panel.first_periods(series, first_day), panel.first_periods(series, stop_day)
     if (panel.local_days(series, first) != first_day).any() or (panel.local_days(series, stop) != stop_day).any():
         raise mismatch

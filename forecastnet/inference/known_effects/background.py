@@ -54,12 +54,11 @@ def background(stretch: Stretch, calendars: Calendars | None, context: int, with
     if calendars is not None:
         columns.append(_days_off(stretch, calendars, age < context))
     if panel.temperature is not None:
-        degrees = np.where(with_temperature[:, None], stretch.before(panel.temperature)[:, fitted], np.nan)
-        needs, known = (
-            part.numpy() for part in heating_and_cooling_degrees(torch.from_numpy(degrees), _THRESHOLD_ROUNDING)
-        )
-        needs = (needs - mean_where(needs, known[:, None] > 0)) * known[:, None]
-        columns += [(need, (0.0, EFFECT_SPREAD)) for need in needs.swapaxes(0, 1)]
+        temperature = np.where(with_temperature[:, None], stretch.before(panel.temperature)[:, fitted], np.nan)
+        tensors = heating_and_cooling_degrees(torch.from_numpy(temperature), _THRESHOLD_ROUNDING)
+        degrees, known = (tensor.numpy() for tensor in tensors)
+        degrees = (degrees - mean_where(degrees, known[:, None] > 0)) * known[:, None]
+        columns += [(column, (0.0, EFFECT_SPREAD)) for column in degrees.swapaxes(0, 1)]
     values, priors = zip(*columns, strict=True)
     shape = (len(stretch.series), len(age))
     return Background(np.stack([np.broadcast_to(column, shape) for column in values], axis=1), *np.array(priors).T)

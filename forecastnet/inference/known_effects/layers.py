@@ -13,11 +13,11 @@ from forecastnet.inference.known_effects.background import background
 from forecastnet.inference.known_effects.changes import break_drivers, sized_changes
 from forecastnet.inference.known_effects.day_lengths import day_length_effect
 from forecastnet.inference.known_effects.degree_days import degree_day_drivers, uses_degree_days
-from forecastnet.inference.known_effects.doubt import relative_doubt
 from forecastnet.inference.known_effects.estimation import Estimates, estimate
 from forecastnet.inference.known_effects.events import event_drivers, has_events
 from forecastnet.inference.known_effects.regressors import regressor_drivers
 from forecastnet.inference.known_effects.stretch import Effect, Stretch, mean_where
+from forecastnet.inference.known_effects.uncertainty import relative_uncertainty
 from forecastnet.models.base import Model
 
 _CELLS_PER_FIT = 30_000  # each has some 50 columns of float64 in the regression
@@ -42,13 +42,13 @@ class Layers:
         filled = np.where(shut & self.hidden & ~np.isnan(demand), mean_where(opened, ~np.isnan(opened)), cleaned)
         return np.where(short[:, None], filled, opened)
 
-    def doubt(self) -> tuple[np.ndarray, np.ndarray]:
+    def uncertainty(self) -> tuple[np.ndarray, np.ndarray]:
         """Two of [batch, horizon]: a standard deviation as a share of the forecast, or else as an amount."""
         if self.estimates is None:
             none = np.zeros((len(self.hidden), self.stretch.horizon))
             return none, none
-        doubt, linear = relative_doubt(self.stretch, self.estimates), self.estimates.linear
-        return doubt * ~linear, doubt * linear * self.estimates.level
+        uncertainty, linear = relative_uncertainty(self.stretch, self.estimates), self.estimates.linear
+        return uncertainty * ~linear, uncertainty * linear * self.estimates.level
 
 
 def peeled(demand: np.ndarray, effects: list[Effect]) -> np.ndarray:

@@ -17,7 +17,7 @@ _FIRST_NOISE = 0.03  # of log demand
 _PRIOR_NOISE, _PRIOR_NOISE_WEIGHT = 0.02, 2.0  # as if seen in so many values
 _MEDIAN_TO_SPREAD = 1.4826  # for the normal distribution
 _OUTLIER_SPREADS = 4.0  # where a value's weight is halved
-_MAX_MEMORY = 0.7  # the noise's autocorrelation; with more, a break would be read from its first period alone
+_MAX_AUTOCORRELATION = 0.7  # with more, a break would be read from its first period alone
 _CYCLE_SPREAD = 0.2  # prior on each place in the cycle
 _TREND_STEP = (0.003, 0.7)  # prior spread of the level's move from knot to knot: this, and so many times the noise
 _INDEX_RANGE = (-12.0, 8.0)
@@ -39,7 +39,7 @@ class Problem:
     prior_mean: Tensor  # [batch, driver + column]
     prior_spread: Tensor  # [batch, driver + column]; NaN for steps of the trend
     places: int
-    lag: int  # at which the noise remembers: the period before, or the same hour of the day before
+    lag: int  # of the noise's autoregression: the period before, or the same hour of the day before
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Solution:
     index: Tensor  # [batch, time] the exponent
     weights: Tensor  # [batch, time] low for outliers
     noise: Tensor  # [batch, 1] standard deviation
-    memory: Tensor  # [batch, 1] autocorrelation
+    autocorrelation: Tensor  # [batch, 1] of the noise, at `lag`
     spread: Tensor  # [batch, driver + column] of the priors, as widened by sizes that the data insist on
 
 
@@ -63,7 +63,7 @@ def solve(problem: Problem) -> Solution:
         index=torch.where(problem.linear, problem.demand, problem.demand.log()),
         weights=problem.observed,
         noise=noise,
-        memory=torch.zeros_like(noise),
+        autocorrelation=torch.zeros_like(noise),
         spread=_prior_spread(problem, noise),
     )
     for _ in range(_OPENING_ROUNDS):
@@ -90,9 +90,9 @@ def _earlier(values: Tensor, lag: int) -> Tensor:
 
 def _whitening(problem: Problem, solution: Solution) -> tuple[Tensor, Tensor]:
     """The share of the earlier value that is taken from each, and the precision of what is left."""
-    memory = solution.memory * _earlier(solution.weights, problem.lag)
+    autocorrelation = solution.autocorrelation * _earlier(solution.weights, problem.lag)
     alike = max(problem.lag / 2, 1)  # the hours of a day say about as much as two independent values
-    return memory, solution.weights / (alike * solution.noise.square() * (1 - memory.square()))
+    return autocorrelation, solution.weights / (alike * solution.noise.square() * (1 - autocorrelation.square()))
 
 
 def _step(problem: Problem, solution: Solution) -> Solution:
@@ -109,8 +109,8 @@ def _step(problem: Problem, solution: Solution) -> Solution:
     total = count + prior_count
     centred = (table - (sums / (total + (total * prior_count).sqrt())[:, None]).gather(2, place)) / lever[:, None]
 
-    memory, precision = _whitening(problem, solution)
-    white = (centred - memory[:, None] * _earlier(centred, problem.lag)) * precision.sqrt()[:, None]
+    autocorrelation, precision = _whitening(problem, solution)
+    white = (centred - autocorrelation[:, None] * _earlier(centred, problem.lag)) * precision.sqrt()[:, None]
     products, prior = white @ white.mT, solution.spread**-2
     covariance = torch.linalg.inv_ex(products[:, :-1, :-1] + prior.diag_embed()).inverse
     size = (covariance @ (products[:, :-1, -1] + prior * problem.prior_mean)[..., None])[..., 0]
@@ -136,22 +136,20 @@ def _reweighted(problem: Problem, solution: Solution) -> Solution:
     noise = (squares / (free + _PRIOR_NOISE_WEIGHT)).sqrt()
     weights = problem.observed / (1 + (residuals / (_OUTLIER_SPREADS * noise)) ** 4)
     kept = residuals * weights
-    memory = (kept * _earlier(kept, problem.lag)).sum(1, keepdim=True) / (count * noise.square())
+    autocorrelation = (kept * _earlier(kept, problem.lag)).sum(1, keepdim=True) / (count * noise.square())
+    autocorrelation = autocorrelation.nan_to_num().clamp(0, _MAX_AUTOCORRELATION)
     # Priors have heavy tails: each widens to the size that the data give.
     spread = torch.hypot(_prior_spread(problem, noise), solution.size - problem.prior_mean)
-    return replace(
-        solution, weights=weights, noise=noise, memory=memory.nan_to_num().clamp(0, _MAX_MEMORY), spread=spread
-    )
+    return replace(solution, weights=weights, noise=noise, autocorrelation=autocorrelation, spread=spread)
 
 
-def _misfit(problem: Problem, solution: Solution) -> Tensor:
+def _chi_square(problem: Problem, solution: Solution) -> Tensor:
     """[batch] chi-square of the residuals, and of the background's sizes against their priors."""
     residuals = _parts(problem, solution)[0] * problem.observed
-    memory, precision = _whitening(problem, solution)
+    autocorrelation, precision = _whitening(problem, solution)
     surprise = ((solution.size - problem.prior_mean) / solution.spread)[:, solution.additive.shape[1] :]
-    return (precision * (residuals - memory * _earlier(residuals, problem.lag)).square()).sum(
-        1
-    ) + surprise.square().sum(1)
+    innovations = residuals - autocorrelation * _earlier(residuals, problem.lag)
+    return (precision * innovations.square()).sum(1) + surprise.square().sum(1)
 
 
 def _better_form(problem: Problem, solution: Solution, driver: int) -> Solution:
@@ -161,7 +159,7 @@ def _better_form(problem: Problem, solution: Solution, driver: int) -> Solution:
     trial = replace(solution, additive=additive, size=size)
     for _ in range(_TRIAL_STEPS):
         trial = _step(problem, trial)
-    gained = _misfit(problem, solution) - _misfit(problem, trial)
+    gained = _chi_square(problem, solution) - _chi_square(problem, trial)
     better = (gained > problem.evidence_to_add[:, driver]) & ~problem.linear[:, 0]
     better &= problem.adding[:, driver].any(1)  # or a window would depend on the others' drivers
     pairs = ((getattr(trial, field.name), getattr(solution, field.name)) for field in fields(Solution))

@@ -26,8 +26,8 @@ class _Ahead:
 
     rows: Tensor
     effects: list[tuple[str, Tensor, Tensor]]  # component, factor and amount, from the inside out
-    doubt_share: Tensor
-    doubt_amount: Tensor
+    uncertainty_share: Tensor
+    uncertainty_amount: Tensor
 
 
 @dataclass(frozen=True)
@@ -57,9 +57,9 @@ class TakenOut:
                 parts.setdefault(component, torch.zeros_like(point))[ahead.rows] += moved - demand
                 demand, stretching = moved, stretching * factor
             point[ahead.rows] = demand
-            doubt = ahead.doubt_share * demand.abs() + ahead.doubt_amount
+            uncertainty = ahead.uncertainty_share * demand.abs() + ahead.uncertainty_amount
             for side in sides:
-                side[:, ahead.rows] = torch.hypot(side[:, ahead.rows] * stretching, spreads * doubt)
+                side[:, ahead.rows] = torch.hypot(side[:, ahead.rows] * stretching, spreads * uncertainty)
 
         def components() -> dict[str, Tensor]:
             own = prediction.components()
@@ -90,7 +90,7 @@ def take_out(model: Model, windows: WindowSet, part: slice | np.ndarray = slice(
             (effect.component, torch.tensor(effect.factor[:, horizon]), torch.tensor(effect.amount[:, horizon]))
             for effect in layers.effects
         ]
-        ahead.append(_Ahead(torch.from_numpy(chosen), effects, *map(torch.from_numpy, layers.doubt())))
+        ahead.append(_Ahead(torch.from_numpy(chosen), effects, *map(torch.from_numpy, layers.uncertainty())))
     observed = ~np.isnan(past)
     cleaned = replace(
         raw,

@@ -12,6 +12,7 @@ from forecastnet.inference.weather.response import Response
 
 _DATES = 365
 _SMOOTHING_DAYS = 7.0  # standard deviation of the kernel: a month's neighbours have no say in its normal
+_KERNEL_REACH = 10  # standard deviations, beyond which its weight is nil and is kept from underflow
 _MIN_SUPPORT = 0.5  # of one value, for a date to have a normal
 
 
@@ -60,4 +61,4 @@ class Climate:
 def _kernel() -> np.ndarray:
     """[date, date] a Gaussian kernel round the year."""
     apart = np.abs(np.arange(_DATES)[:, None] - np.arange(_DATES))
-    return np.exp(-0.5 * np.minimum(np.minimum(apart, _DATES - apart) / _SMOOTHING_DAYS, 10) ** 2)
+    return np.exp(-0.5 * np.minimum(np.minimum(apart, _DATES - apart) / _SMOOTHING_DAYS, _KERNEL_REACH) ** 2)

@@ -32,10 +32,8 @@ def with_recorded_climate(checkpoint: Checkpoint, arrays: ForecastArrays) -> For
         ahead = origin + np.arange(windows.horizon)
         own = _moments(Climate.of(response, *span), ahead)
         climate = Climate.of(response, *weather_span(panel, series, origin, record=True), record=True)
-        recorded, years[window] = (
-            _moments(climate, ahead),
-            round(np.isfinite(climate.effect).sum() / panel.frequency.year),
-        )
+        recorded = _moments(climate, ahead)
+        years[window] = round(np.isfinite(climate.effect).sum() / panel.frequency.year)
         unknown = unknown_weather(panel, series, origin, windows.horizon, checkpoint.model.uses_temperature)
         size = latest_level(panel, series, origin) * unknown
         shift[window] = np.nan_to_num(size * (recorded[0] - own[0]))

@@ -32,10 +32,15 @@ class _Settings(NamedTuple):
     shrinkage: float  # weight of the prior; errors of neighbouring days are alike, so each says less
 
 
+_DAILY = _Settings(
+    context=1461, fewest=56, inertia=(1, 3, 14), rounding=1.2, local_mean=91, harmonics=4, weekdays=7, shrinkage=3.0
+)
 SETTINGS = {
-    Frequency.MONTHLY: _Settings(180, 24, (1,), 2.0, 13, 6, 0, 0.5),
-    Frequency.DAILY: _Settings(1461, 56, (1, 3, 14), 1.2, 91, 4, 7, 3.0),
-    Frequency.HOURLY: _Settings(35_064, 1344, (1, 12, 72), 1.2, 91, 4, 7, 3.0),
+    Frequency.MONTHLY: _Settings(
+        context=180, fewest=24, inertia=(1,), rounding=2.0, local_mean=13, harmonics=6, weekdays=0, shrinkage=0.5
+    ),
+    Frequency.DAILY: _DAILY,
+    Frequency.HOURLY: _DAILY._replace(context=35_064, fewest=1344, inertia=(1, 12, 72)),
 }
 
 _HEATING_BELOW = np.array([16.0, 10.0, 2.0])  # °C

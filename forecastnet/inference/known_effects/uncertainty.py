@@ -7,23 +7,23 @@ from forecastnet.inference.known_effects.degree_days import normal
 from forecastnet.inference.known_effects.estimation import Estimates
 from forecastnet.inference.known_effects.stretch import Kind, Stretch, sums_by
 
-_BREAK_DOUBT = 0.1  # of its size: a break's first period may be a part, and it may not scale all seasons alike
+_BREAK_ERROR = 0.1  # of its size: a break's first period may be a part, and it may not scale all seasons alike
 _TREND_HALF_LIFE_YEARS = 2.0
 
 
-def relative_doubt(stretch: Stretch, estimates: Estimates) -> np.ndarray:
+def relative_uncertainty(stretch: Stretch, estimates: Estimates) -> np.ndarray:
     """[batch, horizon] the standard deviation that the estimates add to a forecast, as a share of it."""
-    news = np.stack([_news(stretch, estimates, index) for index in range(len(estimates.drivers))], axis=1)
-    variance = ((estimates.covariance @ news) * news).sum(1)
+    departures = np.stack([_departure(stretch, estimates, index) for index in range(len(estimates.drivers))], axis=1)
+    variance = ((estimates.covariance @ departures) * departures).sum(1)
     weather, given = np.zeros(stretch.periods.shape), np.ones(stretch.periods.shape, dtype=bool)
     seen = np.zeros_like(given)
     for index, driver in enumerate(estimates.drivers):
         size = estimates.size[:, index, None]
         if driver.kind is Kind.BREAK:
-            variance += (_BREAK_DOUBT * size.clip(-1, 1) * news[:, index]) ** 2
+            variance += (_BREAK_ERROR * size.clip(-1, 1) * departures[:, index]) ** 2
         elif driver.kind is Kind.DEGREE_DAYS and driver.known is not None:
             moved = size * estimates.values(index)
-            # A column that is given ahead leaves no doubt there.
+            # A column that is given ahead adds no variance there.
             weather, seen = weather + moved, seen | driver.known
             given &= driver.known | ~moved.any(1, keepdims=True)
     if not given.all():
@@ -40,7 +40,7 @@ def _out_of_sample(stretch: Stretch, seen: np.ndarray) -> np.ndarray:
     return (values + 1) / (values - 1)
 
 
-def _news(stretch: Stretch, estimates: Estimates, index: int) -> np.ndarray:
+def _departure(stretch: Stretch, estimates: Estimates, index: int) -> np.ndarray:
     """[batch, horizon] how far a driver departs from its cycle, its recent level and, if a regressor, its trend.
 
     An error in its size matters only that far: the model learns the rest back as its own season, level and trend.
