@@ -11,9 +11,7 @@ from forecastnet.data.panel import ALL_SERIES, OwnHolidays, Panel
 from forecastnet.data.rows import Rows
 from forecastnet.data.side_tables import positions, spacing
 from forecastnet.data.stamps import day_numbers
-
-_NO_HOLIDAY = ("", "0", "0.0", "false", "no", "n", "none", "nan", "<na>", "-")
-_UNNAMED_HOLIDAY = ("1", "1.0", "true", "yes", "y", "x")
+from forecastnet.data.yes_no import yes_or_no
 
 
 def own_holidays(panel: Panel, rows: Rows, table: pd.DataFrame, *sides: pd.DataFrame | None) -> OwnHolidays | None:
@@ -39,9 +37,9 @@ def _names(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     """Each row's name, which is empty for a bare flag, and whether the row is a holiday."""
     codes, texts = pd.factorize(column)
     names = np.array(["", *(str(text).strip() for text in texts)], dtype=object)
-    lowered = [name.lower() for name in names]
-    flagged = ~np.isin(lowered, _NO_HOLIDAY)
-    names[np.isin(lowered, _UNNAMED_HOLIDAY)] = ""
+    answers = [yes_or_no(name) for name in names]
+    flagged = np.array([answer is not False for answer in answers])
+    names[[answer is True for answer in answers]] = ""
     return names[codes + 1], flagged[codes + 1]
 
 

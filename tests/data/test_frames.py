@@ -106,6 +106,15 @@ def test_a_frame_of_hours_in_another_layout_becomes_days_unless_the_model_is_hou
     np.testing.assert_allclose(to_panel(loosen(table), frequency=Frequency.HOURLY).target.flat, table["y"])
 
 
+@pytest.mark.parametrize(("yes", "no"), [("t", "f"), ("Ja", "Nein"), ("Sí", "n/a"), ("1,0", "0,0")])
+def test_words_for_yes_and_no_mark_the_same_holidays_in_a_frame_as_in_a_file(yes, no):
+    table = days("2023-01-01", "2023-03-31")
+    table["holiday"] = np.where(table["ds"] == "2023-02-02", yes, no)
+    for way_in in (lambda table: table, fn.read):
+        own = to_panel(way_in(table)).holidays
+        assert (own.day.astype("datetime64[D]").astype(str).tolist(), own.name.tolist()) == (["2023-02-02"], [""])
+
+
 def test_what_is_passed_over_gets_a_note():
     said = notes(fn.forecast(months().assign(price=1.0, country="FR"), country="ES"))
     assert "Column 'price' was not used" in said

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from forecastnet.data.yes_no import MISSING, NO, YES
 from forecastnet.io.grid import Cells, Table
 from forecastnet.io.options import is_zone
 from forecastnet.io.parsing import words
@@ -100,7 +101,7 @@ def parse_companion(role: str, column: Cells, table: Table, decimal: str | None)
 def _switch(column: Cells, table: Table) -> np.ndarray:
     """A regressor of yes and no, as 1 and 0."""
     texts, codes = column.distinct()
-    meanings = dict.fromkeys(words.NO, 0.0) | dict.fromkeys(words.MISSING, np.nan) | dict.fromkeys(words.YES, 1.0)
+    meanings = dict.fromkeys(NO, 0.0) | dict.fromkeys(MISSING, np.nan) | dict.fromkeys(YES, 1.0)
     if strange := [text for text in texts if fold(text) not in meanings]:
         row = (codes == texts.index(strange[0])).argmax()
         raise table.error_at(row, column, "is no number. A regressor holds numbers, or yes and no.")

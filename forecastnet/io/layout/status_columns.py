@@ -4,6 +4,7 @@ from enum import Enum, auto
 
 import numpy as np
 
+from forecastnet.data.yes_no import NO, YES
 from forecastnet.io.grid import Cells, Table
 from forecastnet.io.parsing import words
 from forecastnet.io.parsing.cell_kinds import Kind, column_kind
@@ -101,7 +102,7 @@ def _is_question(name: str) -> bool:
 
 def _switch(state: str) -> bool | None:
     folded = fold(state).removesuffix(".0")
-    return True if folded in words.YES | {"1", "*"} else False if folded in words.NO | {"0"} else None
+    return True if folded in YES | {"1", "*"} else False if folded in NO | {"0"} else None
 
 
 def _asserted(text: str) -> Quality:

@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from enum import Enum, auto
 from functools import lru_cache
 
+from forecastnet.data.yes_no import MISSING
 from forecastnet.io.grid import Cells
 from forecastnet.io.parsing.calendar_dates import LONGEST_CELL, is_longer_period, spellings
 from forecastnet.io.parsing.numbers import looks_numeric
 from forecastnet.io.parsing.times_of_day import parse_clock_time, split_stamp
-from forecastnet.io.parsing.words import MISSING, fold
+from forecastnet.io.parsing.words import fold
 
 
 class Kind(Enum):

@@ -10,8 +10,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from forecastnet.data.yes_no import yes_or_no
 from forecastnet.io.grid import PADDING
-from forecastnet.io.parsing.words import NO, YES, fold
+from forecastnet.io.parsing.words import fold
 from forecastnet.notes import note
 
 ONLY_SERIES = "y"  # the name of a series that came without one
@@ -44,8 +45,7 @@ def holiday_labels(texts: Sequence[str | None] | pa.Array, codes: np.ndarray, *,
     """Each row's holiday: its name, FLAG for any kind of yes, and missing for any kind of no."""
 
     def meaning(text: str) -> str:
-        folded = re.sub(r"[.,]0+$", "", fold(text.strip()))
-        return "" if folded in NO or folded == "0" else FLAG if folded in YES or folded == FLAG else text
+        return {True: FLAG, False: "", None: text}[yes_or_no(fold(text))]
 
     return labels([meaning(text or "") for text in arrow_texts(texts).to_pylist()], codes, from_csv=from_csv)
 

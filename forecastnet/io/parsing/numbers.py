@@ -9,8 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from forecastnet.data.yes_no import MISSING
 from forecastnet.io.grid import Cells, Table
-from forecastnet.io.parsing.words import MISSING, fold
+from forecastnet.io.parsing.words import fold
 from forecastnet.notes import counted, listing
 
 # The patterns and replacements here serve both Python's `re` and Arrow's RE2.

@@ -171,13 +171,6 @@ POWER_UNITS = word_set("kw mw gw kva mva mwmed kilowatts megawatts")
 UNITS = ENERGY_UNITS | POWER_UNITS
 DEMAND_NAME = DEMAND | VALUE | UNITS
 
-MISSING = {"", "not available", "no data"} | word_set(r"""
-    - -- --- – — . .. ... : ? x [x] na n/a n.a. n.a nan nat null none nil nd n/d n.d. s/d n/e k.a. missing
-    #n/a #nv #value! #div/0! #ref! #num! #name? #null! <na> \N
-""")
-YES = word_set("true yes y t sí sim oui ja x")
-NO = word_set("false no n f não non nein") | MISSING - YES
-
 
 def says(name: str, vocabulary: frozenset[str]) -> bool:
     """Whether a name has one of these words, alone or as part of a compound such as 'Residuallast' or '總需要量'."""

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from forecastnet.data.yes_no import MISSING
 from forecastnet.io.grid import Cells, Table
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.parsing import words
@@ -96,7 +97,7 @@ def _sizes(column: Cells | None, table: Table, decimal: str | None) -> np.ndarra
     bare = replace(column, text=pc.replace_substring_regex(column.text, r"\s*%$", ""))
     is_percent = "add" not in words.words_of(column.name)
     sizes = parse_numbers(bare if is_percent else column, table, decimal)
-    is_blank = np.array([words.fold(text) in words.MISSING for text in column.text.to_pylist()])
+    is_blank = np.array([words.fold(text) in MISSING for text in column.text.to_pylist()])
     if (unread := ~np.isfinite(sizes) & ~is_blank).any():
         raise table.error_at(unread.argmax(), column, "is no size. Give a number, or leave it empty for an estimate.")
     if is_percent and (slight := (np.abs(column.stored) < 1) & (column.stored != 0)).any():
