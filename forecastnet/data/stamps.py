@@ -94,7 +94,8 @@ def could_be_clock_change(series: np.ndarray, local_hours: np.ndarray) -> np.nda
 
 def could_be_skipped(series: np.ndarray, local_hours: np.ndarray) -> np.ndarray:
     """Which of a plain clock's missing hours are lone ones on a Sunday night, when most clocks go forward."""
-    lone = ~np.isin(local_hours, np.concatenate([local_hours - 1, local_hours + 1]))
-    lone &= weekday(local_hours // DAY_HOURS) == SUNDAY
+    lone = weekday(local_hours // DAY_HOURS) == SUNDAY
+    in_a_row = np.flatnonzero((np.diff(local_hours) == 1) & (np.diff(series) == 0))
+    lone[in_a_row] = lone[in_a_row + 1] = False
     lone[lone] = could_be_clock_change(series[lone], local_hours[lone])
     return lone

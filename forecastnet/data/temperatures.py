@@ -119,9 +119,10 @@ def _with_daily_cycle(panel: Panel, means: Ragged) -> Ragged:
         return means
 
     def places(values: Ragged) -> tuple[np.ndarray, np.ndarray]:
+        """Each value's position in [series, month, hour], and a number for its series and day."""
         series, periods = values.coordinates()
         day, hour = np.divmod(panel.local_hours(series, periods), DAY_HOURS)
-        return (series * _MONTHS + Frequency.MONTHLY.periods(day) % _MONTHS) * DAY_HOURS + hour, series << 32 | day
+        return (series * _MONTHS + Frequency.MONTHLY.periods(day) % _MONTHS) * DAY_HOURS + hour, (series << 32) + day
 
     past = panel.temperature.before(panel.end)
     slot, day = places(past)

@@ -163,3 +163,22 @@ def test_hourly_temperatures_are_averaged_by_local_day_for_a_daily_history():
     history = hours(zone="America/New_York").query("y == 100").assign(temperature=3.0)
     future = in_utc(hours("2023-10-28", "2023-10-29 23:00", "America/New_York").assign(temperature=lambda f: f.index))
     assert expected(build_panel(history, future=future), 2).tolist() == [11.5, 35.5]
+
+
+def test_each_series_keeps_its_own_swing_before_1970():
+    def history(name, size):
+        table = hours("1969-06-01", "1969-06-20 23:00", None, name)
+        return table.assign(temperature=size * (1 + np.cos(2 * np.pi * table["ds"].dt.hour / 24)))
+
+    future = pd.DataFrame({"ds": pd.date_range("1969-06-21", periods=2), "temperature": 10.0})
+    alone, together = (
+        expected(build_panel(pd.concat(tables), future=future), 24)
+        for tables in ([history("a", 2)], [history("a", 2), history("b", 9)])
+    )
+    np.testing.assert_allclose(together, alone)
+
+
+def test_a_skipped_hour_is_no_gap_whatever_another_series_lacks():
+    table = plain(pd.concat([hours(end="2023-04-30"), hours(end="2023-04-30", name="b")], ignore_index=True))
+    notes = noted(table[(table["unique_id"] == "a") | (table["ds"] != "2023-03-26 03:00")])[1]
+    assert "2 hours without a value ('b' 2023-03-26 02:00, 'b' 2023-03-26 03:00)" in notes
