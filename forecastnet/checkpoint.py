@@ -25,6 +25,7 @@ FORMAT = 2
 _FORMAT_1_ARCHITECTURES = {"monthly": "monthly-1", "daily": "daily-1"}  # any other bore its model's name
 _METADATA_KEY = "forecastnet"
 _CALIBRATION_ARRAYS = ("growth", "quantiles", "correlation")
+_LONGEST_CAUSE = 300  # characters; torch names every weight that does not fit
 
 
 def write_checkpoint(checkpoint: Checkpoint, path: str | os.PathLike[str]) -> None:
@@ -33,11 +34,7 @@ def write_checkpoint(checkpoint: Checkpoint, path: str | os.PathLike[str]) -> No
         tensors[f"calibration.{key}"] = torch.tensor(getattr(checkpoint.calibration, key))
     tensors["calibration.count"] = torch.tensor(checkpoint.calibration.count)
     tensors = {key: value.detach().cpu().clone(memory_format=torch.contiguous_format) for key, value in tensors.items()}
-    header = {
-        "format": FORMAT,
-        "model": checkpoint.name,
-        "architecture": architecture_of(checkpoint.model),
-        "frequency": checkpoint.model.frequency,
+    header = _identity(checkpoint) | {
         "options": dataclasses.asdict(checkpoint.model.options),
         "provenance": checkpoint.provenance,
         "sha256": _digest(tensors),
@@ -64,7 +61,7 @@ def read_checkpoint(source: str | os.PathLike[str]) -> Checkpoint:
         if header["format"] == FORMAT:
             return _restore(header, tensors)
     except (ValueError, KeyError, TypeError, AttributeError, RuntimeError) as error:
-        cause = " ".join(str(error).split())[:300]
+        cause = " ".join(str(error).split())[:_LONGEST_CAUSE]
         raise ForecastnetError(f"{path} is a damaged checkpoint ({cause}). {remedy}") from None
     raise ForecastnetError(
         f"{path} has checkpoint format {header['format']}, and this version reads up to {FORMAT}. Upgrade forecastnet."
@@ -72,12 +69,9 @@ def read_checkpoint(source: str | os.PathLike[str]) -> Checkpoint:
 
 
 def describe(checkpoint: Checkpoint) -> dict[str, Any]:
+    """What `forecastnet info` prints."""
     model = checkpoint.model
-    return {
-        "format": FORMAT,
-        "model": checkpoint.name,
-        "architecture": architecture_of(checkpoint.model),
-        "frequency": model.frequency,
+    return _identity(checkpoint) | {
         "weights": sum(weights.numel() for weights in model.state_dict().values()),
         "shortest_history": model.min_history,
         "longest_horizon": model.max_horizon,
@@ -85,6 +79,11 @@ def describe(checkpoint: Checkpoint) -> dict[str, Any]:
         "options": dataclasses.asdict(model.options),
         "provenance": without_fingerprints(checkpoint.provenance),
     }
+
+
+def _identity(checkpoint: Checkpoint) -> dict[str, Any]:
+    model, name = checkpoint.model, checkpoint.name
+    return {"format": FORMAT, "model": name, "architecture": architecture_of(model), "frequency": model.frequency}
 
 
 def _migrated(header: dict[str, Any]) -> dict[str, Any]:
