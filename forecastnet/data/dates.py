@@ -46,7 +46,7 @@ def time_in(date: Date, option: str) -> datetime.datetime | None:
 
 
 def excluded_spans(exclude: Span | Iterable[Span] | None) -> list[tuple[Date, Date]]:
-    """The checked ends of one span or several, each 'FROM:TO', one date or a pair of dates."""
+    """The checked ends of one span or several, each 'FROM:TO', one date as text, or a pair of dates."""
     if exclude is None:
         return []
     is_pair = (
@@ -55,9 +55,9 @@ def excluded_spans(exclude: Span | Iterable[Span] | None) -> list[tuple[Date, Da
         and not any(isinstance(end, tuple | list) or _BETWEEN_DATES.search(str(end)) for end in exclude)
     )
     spans = []
-    given: Any = [exclude] if isinstance(exclude, str) or is_pair else exclude
+    given: Any = [exclude] if isinstance(exclude, str) or is_pair or not np.iterable(exclude) else exclude
     for span in given:
-        ends: list = _BETWEEN_DATES.split(span) if isinstance(span, str) else list(span)
+        ends: list = _BETWEEN_DATES.split(span) if isinstance(span, str) else list(span) if np.iterable(span) else []
         if len(ends) not in (1, 2):
             raise ForecastnetError(f"exclude: '{span}' is not a span. Write it as 2020-03:2020-06.")
         first, last = day_span(ends[0], "exclude")[0], day_span(ends[-1], "exclude")[1]

@@ -129,6 +129,8 @@ def test_bad_tables_get_a_clear_error(history, message):
         ({"level": [100]}, "percentage"),
         ({"exclude": "2020-06:2020-03"}, "ends before"),
         ({"exclude": "spring"}, "not a date"),
+        ({"exclude": 2020}, "not a span"),
+        ({"exclude": [pd.Timestamp("2020-03"), pd.Timestamp("2020-06")]}, "not a span"),
         ({"future": pd.DataFrame({"ds": ["2021-01-01"], "temperature": [3.0]})}, "history has none"),
     ],
 )
