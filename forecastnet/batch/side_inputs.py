@@ -55,7 +55,7 @@ class SideInputs:
     def mentioned(self, names: Collection[str]) -> list[str]:
         """Those of a part's series that a side table names."""
         named = {name for side in self._tables_by_series().values() for name in side["unique_id"].dropna().unique()}
-        return sorted(named.intersection(names)) if named else []
+        return sorted(named.intersection(names))
 
     def check_names(self, mentioned: Collection[str]) -> None:
         """Note or refuse names that no part has, as for one table. No part alone can tell."""

@@ -1,4 +1,4 @@
-"""A country's or region's public holidays and weekends, mended where the `holidays` package leaves gaps."""
+"""A country's or region's public holidays, mended where the `holidays` package leaves gaps."""
 
 import datetime
 import re
@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from forecastnet.data.dates import SUNDAY, WEEK_DAYS, easter_days, weekday
-from forecastnet.data.holiday_lists import SUBSTITUTED, date_of, day_number, entity_of, listed, weekend_in, worked_in
+from forecastnet.data.dates import SUNDAY, easter_days
+from forecastnet.data.holiday_lists import SUBSTITUTED, date_of, day_number, entity_of, listed, worked_in
 
 _PATTERN_YEARS = 6  # the nearest years that lend their rules to one that the package lacks
 _PATTERN_SHARE = 0.6  # of those years, in which a rule must hold
@@ -23,11 +23,10 @@ _LEAP_DAY = (2, 29)
 @dataclass(frozen=True)
 class CountryCalendar:
     names: dict[int, str]  # by day number
-    weekend: tuple[int, ...]  # at the end of the last year; Monday is 0
     orthodox: bool  # whether it keeps the Orthodox Easter
     inferred_years: tuple[int, ...]  # years that the package lacks
-    partial_years: tuple[int, ...] = ()  # and those of which it warns that it lacks some holidays
-    worked: frozenset[int] = frozenset()  # weekend days that are working days
+    partial_years: tuple[int, ...]  # and those of which it warns that it lacks some holidays
+    worked: frozenset[int]  # weekend days that are working days
 
 
 def check_country(code: str) -> None:
@@ -101,10 +100,8 @@ def country_calendar(code: str, first_year: int, last_year: int) -> CountryCalen
             anchors = _anchors(year)
             rules = _rules(code, covered[:_PATTERN_YEARS] if year < covered.start else covered[-_PATTERN_YEARS:])
             names |= {anchors[anchor] + distance: name for (anchor, distance), name in rules.items()}
-    last_week = _anchors(last_year + 1)["january"] + np.arange(-WEEK_DAYS, 0)
     return CountryCalendar(
         names=names,
-        weekend=tuple(sorted(weekday(last_week[weekend_in(code, last_year)[-WEEK_DAYS:]]).tolist())),
         orthodox=_is_orthodox(code),
         inferred_years=tuple(year for year in years if year not in covered),
         partial_years=tuple(year for year in years if year in covered and listed(code, year).warning),

@@ -69,11 +69,6 @@ class Windows:
         calendars, rows = self._calendars()
         return self._cut(calendars.optional, rows, calendars.first_day, HOLIDAY_MARGIN).long()
 
-    def weekend_days(self) -> Tensor:
-        """Like `holidays`, but bool: the weekend as it was on that date, whether or not it was worked."""
-        calendars, rows = self._calendars()
-        return self._cut(calendars.weekend, rows, calendars.first_day, HOLIDAY_MARGIN)
-
     def worked_weekends(self) -> Tensor:
         """Like `holidays`, but bool: weekend days that are worked in return for a day off."""
         calendars, rows = self._calendars()

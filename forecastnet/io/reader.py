@@ -25,7 +25,7 @@ from forecastnet.io.resampling.joining import join_files
 from forecastnet.io.resampling.periods import Periods, to_periods
 from forecastnet.io.resampling.zones import is_bare_utc
 from forecastnet.io.sources.file_names import expand_patterns
-from forecastnet.io.sources.loading import open_source
+from forecastnet.io.sources.loading import Source, open_source
 from forecastnet.io.table import describe_span, drop_empty, public_columns
 from forecastnet.notes import Topic, collect_notes, note
 from forecastnet.paths import input_path
@@ -124,8 +124,8 @@ def _facts(periods: Periods, options: ReadOptions) -> dict[str, str | None]:
     return {"unit": unit, "aggregate": aggregate, "timezone": zone if has_long_days else None}
 
 
-def _read_one(source: Any, options: ReadOptions) -> list[Readings]:
-    if tidy := read_tidy_path(source, options):
+def _read_one(source: Source | str | os.PathLike[str], options: ReadOptions) -> list[Readings]:
+    if not isinstance(source, Source) and (tidy := read_tidy_path(source, options)):
         return [tidy]
     opened = open_source(source)
     tidy = read_tidy(opened, options)

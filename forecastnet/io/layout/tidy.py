@@ -39,14 +39,12 @@ _DOUBTS = (pa.ArrowException, OverflowError, OSError)
 _Batch = dict[str, Any]
 
 
-def read_tidy_path(path: Any, options: ReadOptions) -> Readings | None:
+def read_tidy_path(path: str | os.PathLike[str], options: ReadOptions) -> Readings | None:
     """A plain CSV file, read in blocks and never held whole."""
-    if not (isinstance(path, str | os.PathLike) and os.fspath(path) != "-" and _leaves_reading_alone(options)):
+    if not _leaves_reading_alone(options):
         return None
     try:
         file = input_path(path)
-        if not file.is_file():
-            return None
         return _read_csv(lambda: file.open("rb"), file.stat().st_size, os.fspath(path), options)
     except _DOUBTS:
         return None
