@@ -13,6 +13,8 @@ from typing import TypeVar
 
 Result = TypeVar("Result")
 
+LISTED = 5  # items that a note names before it counts the rest
+
 
 class Topic(Enum):
     """What a note is about, for the few that some part treats apart from the rest."""
@@ -89,7 +91,7 @@ def on_trial(work: Callable[[], Result], drop: Topic) -> Result:
     return result
 
 
-def listing(items: Sequence[object], limit: int = 5, total: int | None = None) -> str:
+def listing(items: Sequence[object], limit: int = LISTED, total: int | None = None) -> str:
     """Join the first `limit` items and count the rest; `total` is for a list that was cut already."""
     shown = items[:limit]
     rest = (len(items) if total is None else total) - len(shown)

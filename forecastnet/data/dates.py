@@ -1,4 +1,4 @@
-"""Dates and spans as users give them in options: 2020, 2020-03, 2020-03-15, 2020-03:2020-06."""
+"""Day numbers, counted from 1970-01-01: from dates and spans in options, and to weekdays, years and Easter."""
 
 import datetime
 import re
@@ -14,6 +14,7 @@ Date = str | int | datetime.date | np.datetime64
 Span = str | tuple[Date, Date]
 
 WEEK_DAYS = 7
+SHORTEST_MONTH, LONGEST_MONTH = 28, 31  # days
 SATURDAY, SUNDAY = 5, 6
 
 _THURSDAY = 3  # day number 0

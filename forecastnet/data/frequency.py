@@ -11,7 +11,6 @@ CACHED_ROWS = 2**16  # so few that working on them takes no fresh memory
 SAMPLE_STRIDE = 101  # a prime, so that a sample of the rows keeps step with no series
 
 _SAMPLED_ABOVE = 1_000_000  # rows
-_WEEK_DAYS = 7
 _MIN_STEPS_TO_TELL = 6  # a series with fewer long steps may be a daily one with gaps
 # The fewest days between two rows of each spacing.
 _SPACINGS = {
@@ -172,8 +171,9 @@ def infer_frequency(steps: np.ndarray) -> Frequency:
 
 def coarse_series(series: np.ndarray, steps: np.ndarray) -> int | None:
     """The first weekly or monthly series among daily ones, where it would pass for a daily one full of gaps."""
-    long_steps = np.bincount(series[steps >= _WEEK_DAYS])
+    week = _SPACINGS["weekly"]
+    long_steps = np.bincount(series[steps >= week])
     if long_steps.max(initial=0) < _MIN_STEPS_TO_TELL:
         return None
-    coarse = np.setdiff1d(np.flatnonzero(long_steps >= _MIN_STEPS_TO_TELL), series[(steps > 0) & (steps < _WEEK_DAYS)])
+    coarse = np.setdiff1d(np.flatnonzero(long_steps >= _MIN_STEPS_TO_TELL), series[(steps > 0) & (steps < week)])
     return int(coarse[0]) if len(coarse) else None

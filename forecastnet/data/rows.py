@@ -12,7 +12,7 @@ from forecastnet.data.hours import hour_periods
 from forecastnet.data.stamps import day_numbers, is_finer_than_days, local_day_numbers, seconds_of, times_vary
 from forecastnet.errors import ForecastnetError
 
-DEFAULT_ID = "y"
+DEFAULT_ID = "y"  # the name of a series that came without one
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.data.clocks import DAY_HOURS, DAY_SECONDS, is_utc
+from forecastnet.data.dates import SHORTEST_MONTH
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import ALL_SERIES, Panel
 from forecastnet.data.ragged import Ragged
 from forecastnet.data.stamps import could_be_clock_change, is_finer_than_days, seconds_of
 from forecastnet.errors import ForecastnetError
 from forecastnet.notes import listing, note
-
-_MIN_MONTH_DAYS = 28
 
 
 def positions(ids: pd.Index, frame: pd.DataFrame, what: str) -> tuple[pd.DataFrame, np.ndarray]:
@@ -46,7 +45,7 @@ def spacing(series: np.ndarray, stamps: pd.Series) -> Frequency:
     steps = np.diff(seconds[order]) * (np.diff(series[order]) == 0)
     if is_finer_than_days(steps):
         return Frequency.HOURLY
-    monthly = steps.any() and steps[steps > 0].min() >= (_MIN_MONTH_DAYS - 1) * DAY_SECONDS
+    monthly = steps.any() and steps[steps > 0].min() >= (SHORTEST_MONTH - 1) * DAY_SECONDS
     return Frequency.MONTHLY if monthly else Frequency.DAILY
 
 

@@ -8,9 +8,7 @@ from forecastnet.data.dates import Date, day_span, time_in
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.hours import real_periods
 from forecastnet.data.stamps import local_day_numbers, seconds_of
-from forecastnet.notes import listing
-
-_NAMED_PLACES = 5
+from forecastnet.notes import LISTED, listing
 
 
 class TimeAxis:
@@ -108,7 +106,7 @@ class TimeAxis:
 
     def places(self, series: np.ndarray, periods: np.ndarray) -> str:
         """For a note: the first few (series, period) pairs by name, in local time, and the number of the rest."""
-        pairs = zip(series[:_NAMED_PLACES], periods[:_NAMED_PLACES], strict=True)
+        pairs = zip(series[:LISTED], periods[:LISTED], strict=True)
         return listing([f"'{self.ids[one]}' {self.label(one, period)}" for one, period in pairs], total=len(series))
 
     def _clocks(self) -> Clocks:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.data.clocks import DAY_SECONDS
+from forecastnet.data.declared import DEGREE_DAYS
 from forecastnet.data.frequency import Frequency
 from forecastnet.io.parsing.units import Unit
 
 TEXT_COLUMNS = ("country", "timezone", "holiday")
-DEGREE_DAY_COLUMNS = ("hdd", "cdd")
-WEATHER_COLUMNS = ("temperature", *DEGREE_DAY_COLUMNS)
+WEATHER_COLUMNS = ("temperature", *DEGREE_DAYS)
 REGRESSOR_PREFIX = "regressor:"  # keeps a user's column called "day" or "step" apart from the reader's own
 
 

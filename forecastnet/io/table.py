@@ -13,6 +13,7 @@ from forecastnet.errors import ForecastnetError
 from forecastnet.io.parsing.labels import FLAG, arrow_texts, text_column
 from forecastnet.io.readings import (
     REGRESSOR_PREFIX,
+    TEXT_COLUMNS,
     WEATHER_COLUMNS,
     elapsed_seconds,
     measure_columns,
@@ -22,7 +23,7 @@ from forecastnet.io.readings import (
 )
 from forecastnet.notes import counted, listing, note
 
-_ORDER = ("unique_id", "day", "y", "country", "timezone", "holiday", *WEATHER_COLUMNS)
+_ORDER = ("unique_id", "day", "y", *TEXT_COLUMNS, *WEATHER_COLUMNS)
 _DAY_MICROSECONDS = DAY_SECONDS * 10**6
 
 
@@ -63,7 +64,7 @@ def public_columns(rows: pd.DataFrame) -> pd.DataFrame:
     for name in [*(name for name in _ORDER if name in rows), *regressor_columns(rows)]:
         values = rows[name].array
         if name == "day":
-            table["ds"] = rows["ds"].array if "ds" in rows else day_stamps(np.asarray(values))
+            table["ds"] = rows["ds"].array if "ds" in rows else _day_stamps(np.asarray(values))
         elif name == "holiday" and set(values.categories) <= {FLAG}:
             table[name] = (values.codes >= 0).astype(np.int64)
         elif isinstance(values, pd.Categorical):
@@ -73,7 +74,7 @@ def public_columns(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(table, copy=False)
 
 
-def day_stamps(days: np.ndarray) -> np.ndarray:
+def _day_stamps(days: np.ndarray) -> np.ndarray:
     return np.multiply(days, _DAY_MICROSECONDS, dtype=np.int64).view("datetime64[us]")
 
 

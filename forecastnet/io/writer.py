@@ -22,15 +22,15 @@ from forecastnet.io.xlsx_writer import write_xlsx
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
 
-_ENDINGS = (".csv", ".parquet", ".xlsx", ".json")
+ENDINGS = (".csv", ".parquet", ".xlsx", ".json")
 _BATCH_ROWS = 200_000
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 
 
 def check_destination(path: str | os.PathLike[str]) -> None:
     """Refuse an unknown ending or a missing folder, so that callers can do so before any long work."""
-    if Path(path).suffix.lower() not in _ENDINGS:
-        raise ForecastnetError(f"Cannot write {path}: its ending names no format. End it in {', '.join(_ENDINGS)}.")
+    if Path(path).suffix.lower() not in ENDINGS:
+        raise ForecastnetError(f"Cannot write {path}: its ending names no format. End it in {', '.join(ENDINGS)}.")
     check_writable(path)
 
 

@@ -31,7 +31,7 @@ def assign_roles(table: Table, times: RowTimes, options: ReadOptions) -> Roles:
     """What an option names is taken first, and the rest is found among the columns that remain."""
     takes_all = options.value_col == "all" and table.find("all") is None
     given = table.pick(options.value_col, "--value-col") if options.value_col and not takes_all else []
-    regressors = find_regressors(table, list(options.regressors))
+    regressors = find_regressors(table, options.regressors)
     free = [column for column in table.columns if column not in (*times.columns, *given, *regressors.values())]
     companions = find_companions(free) | regressors
     ids = id_columns(table, [column for column in free if column is not companions.get("timezone")], times, options)

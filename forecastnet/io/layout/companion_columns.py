@@ -1,6 +1,7 @@
 """The columns that come with demand: calendar, zone, weather and regressors."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from forecastnet.io.parsing.numbers import parse_numbers
 from forecastnet.io.parsing.words import fold, is_named, words_of
 from forecastnet.io.readings import REGRESSOR_PREFIX, TEXT_COLUMNS, WEATHER_COLUMNS
 
-_DEGREE_DAYS = {
+_DEGREE_DAY_NAMES = {
     "hdd": r"(?<![a-z])hdd|heat\w*[ _-]*deg\w*[ _-]*days?|heizgradtag|gradtagzahl|\bdju\b|grados?.dias?.*calef",
     "cdd": r"(?<![a-z])cdd|cool\w*[ _-]*deg\w*[ _-]*days?|kuhlgradtag|grados?.dias?.*refrig",
 }
@@ -31,7 +32,7 @@ def find_companions(columns: list[Cells]) -> dict[str, Cells]:
         "holiday": [column for column in columns if is_named(column.name, words.HOLIDAY)],
         "temperature": [column for column in columns if is_named(column.name, words.TEMPERATURE)],
     }
-    for role, pattern in _DEGREE_DAYS.items():
+    for role, pattern in _DEGREE_DAY_NAMES.items():
         candidates[role] = [column for column in columns if re.search(pattern, fold(column.name))]
     companions = {}
     for role, found in candidates.items():
@@ -47,7 +48,7 @@ def find_companions(columns: list[Cells]) -> dict[str, Cells]:
 
 
 def names_degree_days(name: str) -> bool:
-    return any(re.search(pattern, fold(name)) for pattern in _DEGREE_DAYS.values())
+    return any(re.search(pattern, fold(name)) for pattern in _DEGREE_DAY_NAMES.values())
 
 
 def names_a_place(zone: str) -> bool:
@@ -60,7 +61,7 @@ def _holds_zones(column: Cells) -> bool:
     return bool(zones) and all(map(names_a_place, zones))
 
 
-def find_regressors(table: Table, names: tuple[str, ...] | list[str]) -> dict[str, Cells]:
+def find_regressors(table: Table, names: Sequence[str]) -> dict[str, Cells]:
     """The columns that the caller names, under those names. The table's own columns come along anyway."""
     picked = {}
     for name in names:

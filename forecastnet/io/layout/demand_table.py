@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from forecastnet.data.rows import DEFAULT_ID
 from forecastnet.io.grid import Cells, Grid, Table
 from forecastnet.io.layout.column_roles import assign_roles
 from forecastnet.io.layout.companion_columns import parse_companion
@@ -21,7 +22,7 @@ from forecastnet.io.layout.unit_columns import drop_foreign_rows, units_of_colum
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.parsing import words
 from forecastnet.io.parsing.cell_kinds import Kind, column_kind
-from forecastnet.io.parsing.labels import ONLY_SERIES, labels
+from forecastnet.io.parsing.labels import labels
 from forecastnet.io.parsing.numbers import parse_numbers
 from forecastnet.io.readings import Readings
 from forecastnet.notes import listing
@@ -110,7 +111,7 @@ def _parse_values(columns: list[Cells], table: Table, decimal: str | None) -> np
 
 def _series_names(ids: list[Cells], table: Table) -> pd.Categorical:
     if not ids:
-        return labels([ONLY_SERIES], np.zeros(len(table.rows), np.int32), from_csv=False)
+        return labels([DEFAULT_ID], np.zeros(len(table.rows), np.int32), from_csv=False)
     parts = []
     for column in ids:
         filled = column.filled()

@@ -17,12 +17,13 @@ import pandas as pd
 import pyarrow as pa
 
 from forecastnet.data.frequency import Frequency
+from forecastnet.data.rows import DEFAULT_ID
 from forecastnet.io.layout.column_roles import may_matter
 from forecastnet.io.layout.companion_columns import names_a_place
 from forecastnet.io.limits import check_bytes, check_shape
 from forecastnet.io.options import ReadOptions, is_zone
 from forecastnet.io.parsing.iso_stamps import split_times, stamp_type
-from forecastnet.io.parsing.labels import ONLY_SERIES, holiday_labels, labels
+from forecastnet.io.parsing.labels import holiday_labels, labels
 from forecastnet.io.parsing.text_codes import Texts, numbered
 from forecastnet.io.readings import REGRESSOR_PREFIX, TEXT_COLUMNS, WEATHER_COLUMNS, Readings
 from forecastnet.io.sources.csv_blocks import convert_blocks
@@ -141,7 +142,7 @@ def _gather(
     elif "country" in rows and len(rows["country"].categories) > 1:
         return None  # the countries name the series
     else:
-        rows["unique_id"] = labels([ONLY_SERIES], np.zeros(count, np.int8), from_csv=False)
+        rows["unique_id"] = labels([DEFAULT_ID], np.zeros(count, np.int8), from_csv=False)
     if rows["unique_id"].codes.min() < 0:
         return None
     if "timezone" in rows and not all(is_zone(zone) and names_a_place(zone) for zone in rows["timezone"].categories):

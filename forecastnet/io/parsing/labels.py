@@ -15,7 +15,6 @@ from forecastnet.io.grid import PADDING
 from forecastnet.io.parsing.words import fold
 from forecastnet.notes import note
 
-ONLY_SERIES = "y"  # the name of a series that came without one
 FLAG = "1"  # a holiday without a name
 _BEYOND_ASCII = r"[^\x00-\x7f]"
 

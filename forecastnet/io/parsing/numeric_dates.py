@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from forecastnet.data.clocks import DAY_SECONDS
+from forecastnet.data.dates import LONGEST_MONTH, SHORTEST_MONTH
 from forecastnet.io.grid import Cells
 
 _SERIAL_OF_1970 = 25_569
@@ -54,7 +55,8 @@ def numbers_as_dates(column: Cells, *, named: bool) -> Cells | None:
 def _are_calendar_steps(days: np.ndarray) -> bool:
     """Whether most steps are a month, a day, an hour, or a half or a quarter of one."""
     is_even = np.isclose(days[:, None], [1, 1 / 24, 1 / 48, 1 / 96], rtol=0.02).mean(axis=0).max() >= _EVEN_SHARE
-    return bool(is_even or ((days >= 28) & (days <= 31) & (days % 1 == 0)).mean() >= _EVEN_SHARE)
+    is_month = (days >= SHORTEST_MONTH) & (days <= LONGEST_MONTH) & (days % 1 == 0)
+    return bool(is_even or is_month.mean() >= _EVEN_SHARE)
 
 
 def _with_seconds(column: Cells, seconds: np.ndarray, zone: str) -> Cells:

@@ -10,7 +10,7 @@ from forecastnet.io.parsing import words
 from forecastnet.io.readings import Readings, locate, series_codes
 from forecastnet.io.resampling.duplicates import keep_last
 from forecastnet.io.resampling.spreading import spread_over_calendar
-from forecastnet.notes import counted, listing, note
+from forecastnet.notes import LISTED, counted, listing, note
 
 _SAMPLE_ROWS = 5_000
 _BILL_DAYS = (20, 130)  # from a short month to a long quarter
@@ -117,8 +117,8 @@ def _check_sequence(spans: pd.DataFrame, keep: str | None, place: str) -> pd.Dat
 
     def listed(rows: np.ndarray, first: np.ndarray, end: np.ndarray) -> str:
         label, names = Frequency.DAILY.label, spans["unique_id"]
-        shown = [f"{label(first[row])} to {label(end[row] - 1)} in series {names.iloc[row]!r}" for row in rows[:5]]
-        return listing(shown, total=len(rows))
+        texts = [f"{label(first[at])} to {label(end[at] - 1)} in series {names.iloc[at]!r}" for at in rows[:LISTED]]
+        return listing(texts, total=len(rows))
 
     if (rebilled := follows[2 * shared > shorter]).size:
         if not keep:

@@ -6,10 +6,9 @@ from forecastnet.data.clocks import HOUR_SECONDS
 from forecastnet.data.frequency import Frequency
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.readings import TEXT_COLUMNS, measure_columns, period_label
-from forecastnet.notes import counted, listing, note
+from forecastnet.notes import LISTED, counted, listing, note
 
 MIN_WEATHER_SHARE = 0.75  # of a period; the mean of a few night hours is not the day's
-_LISTED_PERIODS = 5
 
 
 def weighted_values(rows: pd.DataFrame, aggregate: str) -> pd.Series:
@@ -45,8 +44,8 @@ def note_incomplete(result: pd.DataFrame, is_partial: pd.Series, frequency: Freq
     partial = result[is_partial]
     times = partial.filter(["day", "second"]).drop_duplicates()
     times = times.sort_values(list(times.columns))
-    first = [period_label(times, row, frequency) for row in range(min(len(times), _LISTED_PERIODS))]
-    dates = listing(first, _LISTED_PERIODS, len(times))
+    first = [period_label(times, row, frequency) for row in range(min(len(times), LISTED))]
+    dates = listing(first, total=len(times))
     if result["y"].isna().all():
         raise ForecastnetError(
             f"{place}: no {frequency.unit} has all its readings, so none can be totalled ({dates}). "

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from forecastnet.data.clocks import DAY_HOURS
+from forecastnet.data.declared import DEGREE_DAYS
 from forecastnet.data.frequency import Frequency
-from forecastnet.io.readings import DEGREE_DAY_COLUMNS
 from forecastnet.io.resampling.combining import MIN_WEATHER_SHARE, combine, note_incomplete
 from forecastnet.notes import note
 
@@ -16,7 +16,7 @@ def days_to_months(rows: pd.DataFrame, aggregate: str, place: str) -> pd.DataFra
     rows = rows.assign(day=first, length=Frequency.MONTHLY.first_days(months + 1) - first)
     if aggregate == "energy":
         rows["y"] = rows["y"] * DAY_HOURS
-    for name in rows.columns.intersection(DEGREE_DAY_COLUMNS):  # their mean is then the month's sum, gaps filled
+    for name in rows.columns.intersection(DEGREE_DAYS):  # their mean is then the month's sum, gaps filled
         rows[name] = rows[name] * rows["length"]
     groups = rows.groupby(["unique_id", "day"], observed=True).ngroup()
     days = rows.groupby(groups).agg(length=("length", "first"), valued=("y", "count"), listed=("y", "size"))

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from forecastnet.data.declared import DEGREE_DAYS
 from forecastnet.data.frequency import Frequency
 from forecastnet.io.limits import check_shape
-from forecastnet.io.readings import DEGREE_DAY_COLUMNS, TEXT_COLUMNS, measure_columns, series_codes
+from forecastnet.io.readings import TEXT_COLUMNS, measure_columns, series_codes
 from forecastnet.io.resampling.combining import note_incomplete
 
 
@@ -36,7 +37,7 @@ def spread(spans: pd.DataFrame, edges: np.ndarray, aggregate: str, place: str) -
     length = pd.Series(time_from(begin))
     result = pieces[["unique_id", *pieces.columns.intersection(TEXT_COLUMNS)]].groupby(groups).first()
     for name in ["y", *measure_columns(spans)]:
-        weighted, how = pieces[name] * length, "sum" if name in DEGREE_DAY_COLUMNS else "mean"
+        weighted, how = pieces[name] * length, "sum" if name in DEGREE_DAYS else "mean"
         how = aggregate if name == "y" else how
         if how == "sum":
             result[name] = (weighted / (stop - begin)[span]).groupby(groups).sum(min_count=1)

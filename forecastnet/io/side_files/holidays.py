@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecastnet.data.dates import SHORTEST_MONTH
 from forecastnet.data.frames import as_pandas
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.grid import Cells, Grid, Table
@@ -88,7 +89,7 @@ def _list_days(table: Table, options: ReadOptions) -> pd.DataFrame:
 
     names = [FLAG] * len(first) if source is None else source.text.to_pylist()
     # An empty cell is an ordinary day in a table of all days, and an unnamed holiday in a list.
-    is_calendar = len(first) > 27 and (np.diff(first) == 1).mean() > 0.9
+    is_calendar = len(first) >= SHORTEST_MONTH and (np.diff(first) == 1).mean() > 0.9
     names = [FLAG if _is_date(name) or not (name or is_calendar) else name for name in names]
     rows = np.repeat(np.arange(len(first)), last - first + 1)
     from_csv = bool(table.separator)

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecastnet.data.rows import DEFAULT_ID
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.options import ReadOptions
 from forecastnet.io.parsing.cell_kinds import Kind, column_kind
-from forecastnet.io.parsing.labels import ONLY_SERIES, text_column
+from forecastnet.io.parsing.labels import text_column
 from forecastnet.io.parsing.numbers import parse_numbers
 from forecastnet.io.side_files.named_columns import named_table, parse_stamps, parse_texts, timestamps
 from forecastnet.io.sources.loading import open_source
+from forecastnet.io.writer import ENDINGS
 from forecastnet.paths import input_path
 
-_ENDINGS = (".parquet", ".csv", ".json", ".xlsx")
 _TEXT_COLUMNS = ("unique_id", "model")
 
 
@@ -35,7 +36,7 @@ def read_saved_forecast(source: Any, **options: Any) -> pd.DataFrame:
     table = named_table(opened, settings, _names_a_forecast, "'ds' and 'yhat', as `forecastnet forecast -o` writes")
     if not len(table.rows):
         raise table.error("the forecast has no rows. Write it again.")
-    saved = {"unique_id": text_column([ONLY_SERIES] * len(table.rows))}
+    saved = {"unique_id": text_column([DEFAULT_ID] * len(table.rows))}
     for column in table.columns:
         kind = Kind.TEXT if column.name in _TEXT_COLUMNS else column_kind(column)
         if column.name == "ds" or kind is Kind.DATE:
@@ -55,7 +56,7 @@ def _names_a_forecast(names: Iterable[str]) -> bool:
 
 
 def _parts(folder: Path) -> list[Path]:
-    files = sorted(file for file in folder.iterdir() if file.suffix in _ENDINGS and file.name[0] not in "_.~")
+    files = sorted(file for file in folder.iterdir() if file.suffix in ENDINGS and file.name[0] not in "_.~")
     if not files:
         raise ForecastnetError(f"{folder} holds no forecast. Name the folder or the file that -o wrote.")
     return files

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecastnet.data.date_checks import FIRST_YEAR, LAST_YEAR
+from forecastnet.data.dates import LONGEST_MONTH, SHORTEST_MONTH
 from forecastnet.io.grid import Cells, Table
 from forecastnet.io.limits import check_shape
 from forecastnet.io.parsing import words
@@ -89,7 +90,8 @@ def _candidates(row: Row) -> list[tuple[str, Labels]]:
     periods = {position: number for position, cell in cells.items() if (number := parse_period(cell)) is not None}
     if _counts_up(periods) and max(periods.values()) in _LAST_PERIODS:
         found.append(("hour", {position: cells[position] for position in periods}))
-    for name, vocabulary, ends in (("day", words.DAY | {"d"}, range(28, 32)), ("month", words.MONTH, (12,))):
+    month_lengths = range(SHORTEST_MONTH, LONGEST_MONTH + 1)
+    for name, vocabulary, ends in (("day", words.DAY | {"d"}, month_lengths), ("month", words.MONTH, (12,))):
         counts = _numbered(cells, vocabulary)
         if _counts_up(counts) and max(counts.values()) in ends:
             found.append((name, {position: str(count) for position, count in counts.items()}))
@@ -130,7 +132,7 @@ def _fits(name: str, labels: Labels, below: list[Row]) -> bool:
     if name == "hour":  # unless the rows have their own times, and the labels are numbered meters
         return Kind.CLOCK not in kinds and not any(re.search(r"[ T]0?[1-9]:\d\d", cell) for cell in dates)
     if name == "day":  # unless the rows are days already
-        return not any(date and 1 < date.day < 28 for cell in dates for date in spellings(cell)[:1]) or all(
+        return not any(date and 1 < date.day < SHORTEST_MONTH for cell in dates for date in spellings(cell)[:1]) or all(
             any(date and date.day == 1 for date in spellings(cell)) for cell in dates
         )
     if name == "year":

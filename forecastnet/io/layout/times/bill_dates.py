@@ -5,6 +5,7 @@ from itertools import permutations, product
 
 import numpy as np
 
+from forecastnet.data.dates import SHORTEST_MONTH
 from forecastnet.data.frequency import Frequency
 from forecastnet.io.grid import Cells, Table
 from forecastnet.io.parsing import words
@@ -15,7 +16,6 @@ from forecastnet.io.parsing.numeric_dates import numbers_as_dates
 from forecastnet.io.parsing.times_of_day import split_stamps
 
 _BILL_DAYS = (5, 370)  # the usual length, from a week to a year
-_SHORTEST_MONTH = 28
 _MAX_DATE_COLUMNS = 5
 _CHAINED_SHARE = 0.6  # of bills that begin where another ends, if their columns' names do not say what they are
 
@@ -107,5 +107,5 @@ def _from_lengths(
 def _are_months(first: np.ndarray, last: np.ndarray) -> bool:
     """Whether all begin on a 1st, and end with that month or on the 1st of the next."""
     months = Frequency.MONTHLY.periods(first)
-    ends_in_time = (last >= first + _SHORTEST_MONTH - 1) & (last <= Frequency.MONTHLY.first_days(months + 1))
+    ends_in_time = (last >= first + SHORTEST_MONTH - 1) & (last <= Frequency.MONTHLY.first_days(months + 1))
     return bool(((first == Frequency.MONTHLY.first_days(months)) & ends_in_time).all())

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from forecastnet.data.date_checks import FIRST_YEAR, LAST_YEAR
+from forecastnet.data.dates import LONGEST_MONTH, SHORTEST_MONTH, WEEK_DAYS
 from forecastnet.io.grid import Cells, Table
 from forecastnet.io.parsing import words
 from forecastnet.io.parsing.cell_kinds import Kind, kind_of
@@ -63,13 +64,13 @@ def find_month_numbers(kinds: dict[Cells, Kind], year: Cells) -> Cells | None:
 def find_day(kinds: dict[Cells, Kind], used: list[Cells], *, by_position: bool) -> Cells | None:
     """A column of days of the month. Beside numbered months it may be known by its values alone."""
     for column, kind in kinds.items():
-        if kind is not Kind.NUMBER or column in used or not holds_counts(column, 1, 31):
+        if kind is not Kind.NUMBER or column in used or not holds_counts(column, 1, LONGEST_MONTH):
             continue
         said, distinct = words.words_of(column.name), len(column.text.unique())
-        if said & words.DAY and "week" not in said and (by_position or distinct > 7):
+        if said & words.DAY and "week" not in said and (by_position or distinct > WEEK_DAYS):
             return column
         is_measure = said & (words.DEMAND | words.VALUE | words.UNRELATED) or column is list(kinds)[-1]
-        if by_position and distinct >= 28 and not is_measure:
+        if by_position and distinct >= SHORTEST_MONTH and not is_measure:
             return column
     return None
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecastnet.data.clocks import DAY_SECONDS, HOUR_SECONDS
+from forecastnet.data.dates import LONGEST_MONTH, SHORTEST_MONTH
 from forecastnet.data.frequency import Frequency
 from forecastnet.io.grid import Cells, NoTableError, Table
 from forecastnet.io.layout.times.bill_dates import find_bill_dates
@@ -25,7 +26,6 @@ from forecastnet.io.parsing.numeric_dates import numbers_as_dates
 from forecastnet.io.parsing.times_of_day import split_stamps
 from forecastnet.notes import counted, listing
 
-_SHORTEST_MONTH = 28
 _MOMENTS_PER_DAY = DAY_SECONDS + 2 * HOUR_SECONDS  # room for the 25th hour of a long day
 MERGED_BELOW = 0.7  # the share of filled cells under which the empty ones are taken to be merged
 _FEW_DAYS = 7  # different days of the month; more show that the rows are days
@@ -119,7 +119,7 @@ def find_row_times(table: Table, options: ReadOptions, *, bills: bool = False) -
         parts[:, 2] = whole_numbers(_unmerged(day))
         used.append(day)
     # Among days, a month without a day is that month's total.
-    are_days = np.count_nonzero(np.bincount(parts[:, 2].clip(0, 31))) > _FEW_DAYS
+    are_days = np.count_nonzero(np.bincount(parts[:, 2].clip(0, LONGEST_MONTH))) > _FEW_DAYS
     is_subtotal = (parts[:, 1] > 0) & (parts[:, 2] == 0) & are_days
     days = np.where(is_subtotal, NO_DAY, days_of_parts(parts))
     if (days == NO_DAY).all():
@@ -135,7 +135,7 @@ def find_row_times(table: Table, options: ReadOptions, *, bills: bool = False) -
     is_table = source.name == "ds" and options.freq == Frequency.HOURLY
     if is_table and time_of_day and time_of_day.ending is None and not (time_of_day.second == DAY_SECONDS).any():
         time_of_day = replace(time_of_day, ending=False)
-    impossible = (days == NO_DAY) & (parts > 0).all(axis=1) & (parts[:, 2] > _SHORTEST_MONTH)
+    impossible = (days == NO_DAY) & (parts > 0).all(axis=1) & (parts[:, 2] > SHORTEST_MONTH)
     return RowTimes(used, days, time_of_day, is_subtotal, impossible)
 
 

@@ -11,7 +11,7 @@ from forecastnet.io.options import OptionNeeded
 from forecastnet.io.readings import locate, series_codes
 from forecastnet.io.resampling.duplicates import keep_last
 from forecastnet.io.resampling.intervals.day_coverage import may_change_clocks
-from forecastnet.notes import counted, listing, note
+from forecastnet.notes import LISTED, counted, listing, note
 
 _HIGH_QUANTILE = 0.9
 # As multiples of a high rate of use: the most that a rollover may imply, and the least that betrays another meter.
@@ -90,4 +90,4 @@ def use_between(rows: pd.DataFrame, place: str) -> pd.DataFrame:
 
 def _places(rows: pd.DataFrame, where: pd.Series) -> str:
     found = np.flatnonzero(where)
-    return listing([locate(rows, row) for row in found[:5]], total=len(found))
+    return listing([locate(rows, row) for row in found[:LISTED]], total=len(found))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.data.clocks import DAY_SECONDS
+from forecastnet.data.dates import WEEK_DAYS
 from forecastnet.io.options import OptionNeeded
 from forecastnet.io.parsing import words
 from forecastnet.io.readings import Readings, elapsed_seconds, series_codes
@@ -22,7 +23,7 @@ _STEPS_IF_HINTED = 28  # "Meter", or "Reading"
 _STEPS_TO_DOUBT = 6  # to ask, given such a hint
 _STEPS_OF_MONTHS, _STEPS_ALONE = 18, 48  # to ask, given nothing else
 _SMOOTH = 0.04  # a trend's steps differ from one to the next by less than this share; a meter's follow the load
-_WEEK_DAYS, _MONTH_DAYS = 7, 30
+_MONTH_DAYS = 30
 _MONTH_SECONDS = 20 * DAY_SECONDS
 
 
@@ -67,7 +68,7 @@ def is_register(readings: Readings) -> bool:
 def _are_occasional(gaps: np.ndarray) -> bool:
     """Whether the dates are mostly neither days nor months apart, so that they could not be demand's anyway."""
     days = gaps / DAY_SECONDS
-    return bool(np.mean((days >= _WEEK_DAYS) & (np.abs(days - _MONTH_DAYS) > _WEEK_DAYS)) > 0.5)
+    return bool(np.mean((days >= WEEK_DAYS) & (np.abs(days - _MONTH_DAYS) > WEEK_DAYS)) > 0.5)
 
 
 def _rises(rows: pd.DataFrame, is_named: bool) -> bool:
