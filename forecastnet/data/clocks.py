@@ -103,7 +103,7 @@ def _offset_block(key: _Hashable, second: int, block: int) -> np.ndarray:
     return (wall_seconds(instants, key.zone) - instants).astype(np.int32)
 
 
-def wall_seconds(instants: np.ndarray, zone: Zone) -> np.ndarray:
+def wall_seconds(instants: np.ndarray, zone: Zone | str) -> np.ndarray:
     """Seconds since 1970 in UTC, as the clock in `zone` reads them."""
     if zone is None:
         return instants

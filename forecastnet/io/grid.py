@@ -55,6 +55,11 @@ class Cells:
     def __getitem__(self, row: int | np.integer) -> str:
         return self.text[int(row)].as_py()
 
+    @property
+    def heading(self) -> str:
+        """All that stands over the values."""
+        return f"{self.name} {self.unit}"
+
     def take(self, rows: np.ndarray | slice) -> Self:
         text = self.text[rows] if isinstance(rows, slice) else self.text.take(rows)
         return replace(self, text=text, stored=self.stored[rows])
@@ -107,6 +112,10 @@ class Grid:
     def head(self, count: int) -> list[tuple[str, ...]]:
         return list(zip(*(column.text[:count].to_pylist() for column in self.columns), strict=True))
 
+    def table(self, columns: list[Cells], rows: np.ndarray) -> "Table":
+        """Of columns that were cut from these rows of the grid. A file counts its rows from 1, a frame its values."""
+        return Table(self.place, columns, rows + (0 if self.from_frame else 1), self.separator)
+
 
 @dataclass
 class Table:
@@ -121,6 +130,10 @@ class Table:
     # Notes are held back until the table is chosen, because a workbook's sheets are read on trial.
     remarks: list[str] = field(default_factory=list)
     titles: str = ""  # the text above the names
+
+    @property
+    def from_csv(self) -> bool:
+        return bool(self.separator)
 
     def find(self, name: str) -> Cells | None:
         """The column of that name; failing that, of that name but for case, punctuation or a bracketed unit."""

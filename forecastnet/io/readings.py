@@ -46,6 +46,11 @@ class Readings:
     heading: str = "y"
     time_heading: str = "ds"
 
+    @property
+    def is_power(self) -> bool:
+        """Whether the values were seen to be power, and never energy."""
+        return bool(self.units) and not any(unit.is_energy for unit in self.units)
+
 
 def series_codes(rows: pd.DataFrame) -> np.ndarray:
     return rows["unique_id"].array.codes
@@ -70,6 +75,11 @@ def elapsed_seconds(rows: pd.DataFrame) -> np.ndarray:
     """Like `clock_seconds`, but in UTC where the offset is known."""
     offsets = np.nan_to_num(rows["offset"].to_numpy()).astype(np.int64) if "offset" in rows else 0
     return clock_seconds(rows) - offsets
+
+
+def plain_stamps(seconds: np.ndarray) -> pd.DatetimeIndex:
+    """Seconds since 1970 as timestamps without a zone, in the table's unit."""
+    return pd.DatetimeIndex((seconds * 10**6).view("datetime64[us]"))
 
 
 def period_label(rows: pd.DataFrame, position: int | np.integer, frequency: Frequency) -> str:

@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 
 from forecastnet.atomic import atomic_path, check_writable
 from forecastnet.errors import ForecastnetError
-from forecastnet.io.parsing.labels import defuse
+from forecastnet.io.parsing.labels import defuse, is_text
 from forecastnet.io.xlsx_writer import write_xlsx
 
 if TYPE_CHECKING:
@@ -98,10 +98,6 @@ def _plain(stamps: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
     return stamps.cast(pa.date32() if distinct.is_normalized else pa.timestamp("s"), safe=False)
 
 
-def _is_text(column: pa.Array | pa.ChunkedArray) -> bool:
-    return pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
-
-
 def _finite(column: pa.Array) -> pa.Array:
     """JSON has no infinity."""
     return pc.if_else(pc.is_finite(column), column, None) if pa.types.is_floating(column.type) else column
@@ -112,7 +108,7 @@ def _as_text(column: pa.Array, escape: Callable[[str], str]) -> pa.Array:
 
     A plain time follows its date after a space, the one form that Excel takes for a time.
     """
-    if not (_is_text(column) or pa.types.is_temporal(column.type)):
+    if not (is_text(column) or pa.types.is_temporal(column.type)):
         return column.cast(pa.string())
     encoded = column.dictionary_encode()
     texts = [escape(str(value)) for value in encoded.dictionary.to_pylist()]
@@ -131,7 +127,7 @@ def _join_rows(rows: pa.Array, separator: str) -> str:
 
 def _write_csv_file(frame: pd.DataFrame, path: Path) -> None:
     table = _with_plain_dates(_to_arrow(frame))
-    texts = [pa.array(table.column_names, pa.string()), *filter(_is_text, table.columns)]
+    texts = [pa.array(table.column_names, pa.string()), *filter(is_text, table.columns)]
     # Excel reads UTF-8 only after a byte order mark. Some programs trip over one, so plain ASCII goes without.
     is_ascii = all(pc.all(pc.string_is_ascii(column), min_count=0).as_py() for column in texts)
     with path.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", newline="") as stream:

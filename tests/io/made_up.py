@@ -1,4 +1,4 @@
-"""Made-up readings within the day, and a way to look at the notes."""
+"""Made-up readings within the day."""
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,3 @@ def load(start="2021-01-12", days=3, step="h", zone=None):
 
 def lines(readings, header, write):
     return [header, *(f"{write(time)},{y}" for time, y in readings.items())]
-
-
-def notes(table):
-    return " ".join(table.attrs["notes"])

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
-from tests.io.made_up import notes
+from tests.simulated import notes
 
 DAY = pd.Timedelta(days=1)
 READS = pd.Timestamp("2021-01-14") + pd.to_timedelta(np.cumsum([0, 29, 33, 28, 31, 34, 30, 27, 32, 30]), "D")

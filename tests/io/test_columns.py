@@ -7,7 +7,7 @@ from pandas.testing import assert_frame_equal
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
-from tests.io.made_up import notes
+from tests.simulated import notes
 
 Y = np.random.default_rng(0).integers(100, 900, 40).astype(float)
 DS = pd.date_range("2021-01-01", periods=len(Y), unit="us")

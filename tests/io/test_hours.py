@@ -6,7 +6,8 @@ from pandas.testing import assert_frame_equal
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
-from tests.io.made_up import AUTUMN, HOUR, SPRING, lines, load, notes
+from tests.io.made_up import AUTUMN, HOUR, SPRING, lines, load
+from tests.simulated import notes
 
 MADRID = "Europe/Madrid"
 

@@ -5,7 +5,7 @@ import pytest
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
-from tests.io.made_up import notes
+from tests.simulated import notes
 
 HEADER = "100,NEM12,202401200000,MDP,RETAILER"
 

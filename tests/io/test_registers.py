@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from forecastnet.errors import ForecastnetError
 from forecastnet.io.reader import read
-from tests.io.made_up import notes
+from tests.simulated import notes
 
 USE = np.random.default_rng(0).integers(10, 40, 120).astype(float)
 DAYS = pd.date_range("2021-01-01", periods=len(USE) + 1, unit="us")

@@ -89,11 +89,11 @@ def parse_companion(role: str, column: Cells, table: Table, decimal: str | None)
         if role == "timezone" and (unknown := [text for text in texts if text and not is_zone(text)]):
             row = (codes == texts.index(unknown[0])).argmax()
             raise table.error_at(row, column, "is no time zone. Use a name such as Europe/Madrid.")
-        return (holiday_labels if role == "holiday" else labels)(texts, codes, from_csv=bool(table.separator))
+        return (holiday_labels if role == "holiday" else labels)(texts, codes, from_csv=table.from_csv)
     if role.startswith(REGRESSOR_PREFIX) and column_kind(column) is Kind.TEXT:
         return _switch(column, table)
     values = parse_numbers(column, table, decimal)
-    if role == "temperature" and words_of(" ".join([column.name, column.unit, *column.sample(3)])) & _FAHRENHEIT:
+    if role == "temperature" and words_of(" ".join([column.heading, *column.sample(3)])) & _FAHRENHEIT:
         table.remark(f"{column.name!r} was converted from °F to °C.")
         return (values - 32) / 1.8
     return values

@@ -58,7 +58,7 @@ def demand_readings(grid: Grid, options: ReadOptions) -> Readings:
         times.ending,
         times.numbered,
         units,
-        heading=" ".join(f"{column.name} {column.unit}" for column in values),
+        heading=" ".join(column.heading for column in values),
         time_heading=times.columns[0].name,
     )
 
@@ -120,7 +120,7 @@ def _series_names(ids: list[Cells], table: Table) -> pd.Categorical:
             raise table.error_at(filled.argmin(), column, "is no name for a series. Fill it in or delete the row.")
         parts.append(column.text if filled.all() else column.filled_down().text)
     joined = reduce(lambda left, right: pc.binary_join_element_wise(left, right, pa.scalar(" / ", left.type)), parts)
-    return labels(*Cells.of(joined).distinct(), from_csv=bool(table.separator))
+    return labels(*Cells.of(joined).distinct(), from_csv=table.from_csv)
 
 
 def _stack_series(rows: pd.DataFrame, names: list[str], table: Table, *, has_ids: bool) -> pd.DataFrame:
@@ -130,7 +130,7 @@ def _stack_series(rows: pd.DataFrame, names: list[str], table: Table, *, has_ids
     codes = np.arange(len(names))[:, None] * len(prefixes) + ids.codes.to_numpy()
     texts = [prefix + (name or f"column {place + 1}") for place, name in enumerate(names) for prefix in prefixes]
     stacked = rows.take(np.tile(np.arange(len(rows)), len(names))).reset_index(drop=True)
-    return stacked.assign(unique_id=labels(texts, codes.ravel(), from_csv=bool(table.separator)))
+    return stacked.assign(unique_id=labels(texts, codes.ravel(), from_csv=table.from_csv))
 
 
 def _describe(times: RowTimes, ids: list[Cells], values: list[Cells], table: Table) -> str:

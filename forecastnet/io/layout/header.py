@@ -152,7 +152,7 @@ def _cut(grid: Grid, head: list[Row], heading: list[int], start: int) -> Table:
         replace(column.take(body), name=name, unit=unit)
         for column, name, unit in zip(grid.columns, names, units, strict=True)
     ]
-    table = Table(grid.place, columns, rows[:end] + (0 if grid.from_frame else 1), grid.separator)
+    table = grid.table(columns, rows[:end])
     above = [row for index, row in enumerate(head[: min(start, _TITLE_ROWS)]) if index not in heading[:1]]
     table.titles = " ; ".join(cell for row in above for cell in row if cell)
     if end < len(rows):

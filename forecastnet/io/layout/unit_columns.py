@@ -49,7 +49,7 @@ def _units_by_label(column: Cells) -> list[Unit | None] | None:
 
 def units_of_columns(values: list[Cells]) -> frozenset[Unit]:
     """What the values' columns say in their names, or after their numbers."""
-    texts = (text for column in values for text in (f"{column.name} {column.unit}", *column.sample(3)))
+    texts = (text for column in values for text in (column.heading, *column.sample(3)))
     return frozenset().union(*map(units_in, texts))
 
 

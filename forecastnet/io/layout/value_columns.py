@@ -51,13 +51,9 @@ def all_values(columns: list[Cells]) -> list[Cells]:
     return [column for column in columns if _holds_numbers(column) and not _is_bookkeeping(column)]
 
 
-def _heading(column: Cells) -> str:
-    return f"{column.name} {column.unit}"
-
-
 def _is_foreign(column: Cells) -> bool:
-    is_other = is_foreign_unit(_heading(column)) or is_named(column.name, words.ELECTRICAL)
-    return is_other and not units_in(_heading(column))
+    is_other = is_foreign_unit(column.heading) or is_named(column.name, words.ELECTRICAL)
+    return is_other and not units_in(column.heading)
 
 
 def _may_be_demand(numeric: list[Cells]) -> list[Cells]:
@@ -68,7 +64,7 @@ def _may_be_demand(numeric: list[Cells]) -> list[Cells]:
         return [column for column in plain if "per" not in words.tokens_of(column.name)[1:]]
 
     def is_energy(column: Cells) -> bool:
-        has_unit, is_demand = bool(units_in(_heading(column))), says(column.name, words.DEMAND)
+        has_unit, is_demand = bool(units_in(column.heading)), says(column.name, words.DEMAND)
         if says(column.name, words.RATIO):
             return False
         return (has_unit and is_demand) if says(column.name, words.UNRELATED) else (has_unit or is_demand)
@@ -140,7 +136,7 @@ def _choose_among(candidates: list[Cells], *, is_long: bool) -> list[Cells]:
         return rest
     if len(bare) == 1 and about_demand in ([], bare) and (about_demand or not rivals):
         return bare
-    units = [frozenset(unit[1:] for unit in units_in(_heading(column))) for column in candidates]
+    units = [frozenset(unit[1:] for unit in units_in(column.heading)) for column in candidates]
     # A row of units may give one for all, over the first column.
     are_mixed = len(set(units) - {frozenset()}) > 1 or len({bool(units_in(name)) for name in names}) > 1
     are_unnamed = any(re.fullmatch(r"(column \d+)?", name) for name in names)

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from forecastnet.data.clocks import DAY_SECONDS
+from forecastnet.io.parsing.labels import is_text
 
 _OFFSET = re.compile(r"(?<=:\d\d)(Z|[+-][\d:]+)$")
 
@@ -20,13 +21,13 @@ def stamp_type(row: bytes) -> pa.DataType:
 
 def split_times(stamps: pa.Array) -> dict[str, Any]:
     """`day`; `second` if any row has a time or a zone; and `offset` if all have a zone. Raises Arrow's errors."""
-    is_text = pa.types.is_string(stamps.type) or pa.types.is_large_string(stamps.type)
-    if stamps.null_count or not (is_text or pa.types.is_date32(stamps.type) or pa.types.is_timestamp(stamps.type)):
+    written = is_text(stamps)
+    if stamps.null_count or not (written or pa.types.is_date32(stamps.type) or pa.types.is_timestamp(stamps.type)):
         raise pa.ArrowInvalid("not every row has a date")
     if pa.types.is_date32(stamps.type) or not len(stamps):
         return {"day": stamps.cast(pa.date32()).view(pa.int32()).to_numpy()}
-    offset = _OFFSET.search(stamps[0].as_py()) if is_text else None
-    if not (offset if is_text else stamps.type.tz):
+    offset = _OFFSET.search(stamps[0].as_py()) if written else None
+    if not (offset if written else stamps.type.tz):
         day, second = np.divmod(_seconds(stamps, None), DAY_SECONDS)
         return {"day": day, "second": second} if second.any() else {"day": day}
     instants = _seconds(stamps, "UTC")

@@ -75,6 +75,10 @@ def text_column(texts: Any) -> Any:
     return array.to_pandas().array
 
 
+def is_text(column: pa.Array | pa.ChunkedArray) -> bool:
+    return pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
+
+
 def arrow_texts(texts: Any) -> pa.Array:
     array = texts if isinstance(texts, pa.Array) else pa.array(texts, pa.string())
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array

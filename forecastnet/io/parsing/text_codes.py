@@ -4,16 +4,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from forecastnet.io.parsing.labels import is_text
+
 
 def numbered(column: pa.Array) -> pa.DictionaryArray:
     """Like `dictionary_encode`, but a text may be listed twice: comparing is much cheaper than hashing."""
     if pa.types.is_dictionary(column.type):
         return column
-    if (
-        column.null_count
-        or len(column) < 2
-        or not (pa.types.is_string(column.type) or pa.types.is_large_string(column.type))
-    ):
+    if column.null_count or len(column) < 2 or not is_text(column):
         return column.dictionary_encode()
     if column[0] == column[1] or column[-2] == column[-1]:  # series by series
         runs = pc.run_end_encode(column)

@@ -55,8 +55,7 @@ def bills_to_months(readings: Readings, rows: pd.DataFrame, options: ReadOptions
     else:
         spans, meaning = _spans_between_reads(rows, opens=words.says(readings.time_heading, words.STARTING))
     spans = _check_sequence(spans[spans["stop"] > spans["begin"]], options.duplicates, place)
-    is_power = bool(readings.units) and not any(unit.is_energy for unit in readings.units)
-    aggregate = options.aggregate or ("mean" if is_power else "sum")
+    aggregate = options.aggregate or ("mean" if readings.is_power else "sum")
     if aggregate == "energy":
         raise ForecastnetError(f"{place} holds bills, whose values are energy already. Leave out --aggregate.")
     verb = "spread over calendar months by days" if aggregate == "sum" else f"combined into months by their {aggregate}"

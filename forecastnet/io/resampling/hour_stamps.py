@@ -10,7 +10,7 @@ import pandas as pd
 from forecastnet.data.clocks import is_utc
 from forecastnet.io.options import OptionNeeded
 from forecastnet.io.parsing.labels import labels
-from forecastnet.io.readings import elapsed_seconds, series_codes
+from forecastnet.io.readings import elapsed_seconds, plain_stamps, series_codes
 from forecastnet.io.resampling.zones import CHANGING_ZONES, utc_offsets
 from forecastnet.notes import listing, note
 
@@ -29,7 +29,7 @@ def source_zone(rows: pd.DataFrame, carried: dt.tzinfo | None) -> dt.tzinfo | No
 
 def stamp_hours(rows: pd.DataFrame, source: dt.tzinfo | None, timezone: str | None, place: str) -> pd.DataFrame:
     """Add `ds` to sorted rows on the local clock. `source` is what `source_zone` gave before they were moved there."""
-    stamps = pd.DatetimeIndex((elapsed_seconds(rows) * 10**6).view("datetime64[us]"))
+    stamps = plain_stamps(elapsed_seconds(rows))
     if rows["offset"].isna().all():
         return rows.assign(ds=stamps)
     zone: dt.tzinfo | str

@@ -5,7 +5,7 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from forecastnet.data.clocks import DAY_SECONDS
+from forecastnet.data.clocks import DAY_SECONDS, wall_seconds
 from forecastnet.data.stamps import refuse_utc_evenings
 from forecastnet.io.readings import clock_seconds, elapsed_seconds
 from forecastnet.io.resampling.checks import placed
@@ -21,8 +21,7 @@ CHANGING_ZONES = (
 
 def utc_offsets(instants: np.ndarray, zone: str | tzinfo) -> np.ndarray:
     """The seconds by which the zone's clock is ahead of UTC at each instant (seconds since 1970)."""
-    stamps = pd.DatetimeIndex(instants.astype("datetime64[s]"), tz="UTC")
-    return stamps.tz_convert(zone).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64) - instants
+    return wall_seconds(instants, zone) - instants
 
 
 def instants_on_clock(clock: np.ndarray, zone: str | tzinfo, skipped: str = "shift_forward") -> pd.DatetimeIndex:

@@ -74,7 +74,7 @@ def _find_list(grid: Grid) -> Table | None:
     body = np.array(kept[len(above) :])
     names = rows[above[-1]] if above else ("",) * len(grid.columns)
     columns = [replace(column.take(body), name=name) for column, name in zip(grid.columns, names, strict=True)]
-    return Table(grid.place, columns, body + (0 if grid.from_frame else 1), grid.separator)
+    return grid.table(columns, body)
 
 
 def _list_days(table: Table, options: ReadOptions) -> pd.DataFrame:
@@ -92,13 +92,12 @@ def _list_days(table: Table, options: ReadOptions) -> pd.DataFrame:
     is_calendar = len(first) >= SHORTEST_MONTH and (np.diff(first) == 1).mean() > 0.9
     names = [FLAG if _is_date(name) or not (name or is_calendar) else name for name in names]
     rows = np.repeat(np.arange(len(first)), last - first + 1)
-    from_csv = bool(table.separator)
     days = pd.DataFrame({
         "day": first[rows] + np.arange(len(rows)) - np.searchsorted(rows, rows),
-        "holiday": holiday_labels(names, rows, from_csv=from_csv),
+        "holiday": holiday_labels(names, rows, from_csv=table.from_csv),
     })  # fmt: skip
     if ids:
-        days["unique_id"] = labels(ids[0].text.to_pylist(), rows, from_csv=from_csv)
+        days["unique_id"] = labels(ids[0].text.to_pylist(), rows, from_csv=table.from_csv)
     keys = list(days.columns.intersection(["unique_id", "day"]))[::-1]
     days = days.dropna(subset="holiday").drop_duplicates(keys).sort_values(keys)
     days["holiday"] = days["holiday"].astype(str).replace(FLAG, DEFAULT_NAME).astype("category")

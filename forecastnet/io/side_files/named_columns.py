@@ -16,7 +16,7 @@ from forecastnet.io.parsing.calendar_dates import NO_DAY, days_of_parts, parse_d
 from forecastnet.io.parsing.labels import labels, text_column
 from forecastnet.io.parsing.numeric_dates import numbers_as_dates
 from forecastnet.io.parsing.times_of_day import split_stamps
-from forecastnet.io.readings import clock_seconds, elapsed_seconds
+from forecastnet.io.readings import clock_seconds, elapsed_seconds, plain_stamps
 from forecastnet.io.resampling.checks import check_years
 from forecastnet.io.resampling.hour_stamps import matching_zone
 from forecastnet.io.sources.loading import Source
@@ -34,14 +34,14 @@ def named_table(source: Source, options: ReadOptions, is_header: Callable[[Itera
                 named = zip(grid.columns, names, strict=True)
                 columns = [replace(column.take(rows), name=name) for column, name in named]
                 columns = [column for column in columns if column.name or column.filled().any()]
-                return Table(grid.place, columns, rows + (0 if grid.from_frame else 1), grid.separator)
+                return grid.table(columns, rows)
     raise ForecastnetError(f"{source.place} has no row that names its columns. It needs {needs}.")
 
 
 def parse_texts(column: Cells | None, table: Table) -> Any:
     """A column of names; all missing if there is none."""
     texts, codes = column.distinct() if column is not None else ([""], np.zeros(len(table.rows), np.int8))
-    return text_column(labels(texts, codes, from_csv=bool(table.separator)).astype(object))
+    return text_column(labels(texts, codes, from_csv=table.from_csv).astype(object))
 
 
 def parse_stamps(column: Cells, table: Table, dayfirst: bool | None) -> pd.DataFrame:
@@ -62,7 +62,7 @@ def parse_stamps(column: Cells, table: Table, dayfirst: bool | None) -> pd.DataF
 def timestamps(rows: pd.DataFrame, zone: str | tzinfo | None) -> pd.DatetimeIndex:
     """Plain if any stamp lacks an offset; otherwise in the given zone, or one that has those offsets, or UTC."""
     if rows["offset"].isna().any():
-        return pd.DatetimeIndex((clock_seconds(rows) * 10**6).view("datetime64[us]"))
+        return plain_stamps(clock_seconds(rows))
     instants, offsets = elapsed_seconds(rows), rows["offset"].to_numpy(np.int64)
     zone = zone or (matching_zone(instants, offsets) if offsets.any() else None) or "UTC"
-    return pd.DatetimeIndex((instants * 10**6).view("datetime64[us]"), tz="UTC").tz_convert(zone)
+    return plain_stamps(instants).tz_localize("UTC").tz_convert(zone)

@@ -35,7 +35,7 @@ def is_register(readings: Readings) -> bool:
     series = {name: part for name, part in sample.groupby("unique_id", observed=True) if part["y"].nunique() > 2}
     is_named = words.says(heading, words.REGISTER) or "1.8." in heading  # the OBIS code of imported energy
     rising = [name for name, part in series.items() if _rises(part, is_named)]
-    if not rising or (not is_named and readings.units and not any(unit.is_energy for unit in readings.units)):
+    if not rising or (not is_named and readings.is_power):
         return False
     longest = max((series[name] for name in rising), key=len)
     steps, gaps = np.diff(longest["y"]), np.diff(longest["time"])
