@@ -77,12 +77,12 @@ def _show_findings(analysis: "Analysis", panel: "Panel", stream: TextIO) -> None
             ),
             file=stream,
         )
-    smoothers = analysis.smoothers
+    recommended = analysis.smoothers[analysis.smoothers["recommended"]].drop(columns="recommended")
     for name, heading, rows in (
         ("gaps", "Gaps", analysis.gaps),
         ("outliers", "Outliers", analysis.outliers),
         ("stuck", "Stuck readings", analysis.stuck),
-        ("smoothers", "The smoother that suits the trend", smoothers[smoothers["recommended"]].iloc[:, :-1]),
+        ("smoothers", "The smoother that suits the trend", recommended),
         ("peaks", f"Strongest cycles: period in {panel.frequency.unit}s, power in percent", analysis.peaks),
     ):
         if len(rows):

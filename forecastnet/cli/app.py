@@ -30,6 +30,7 @@ from forecastnet.notes import collect_notes
 from forecastnet.progress import show_progress
 from forecastnet.version import __version__
 
+_BAD_INPUT = 2  # the exit code
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "Forecast": (forecast.forecast, simulate.simulate),
@@ -72,10 +73,10 @@ def run(arguments: list[str]) -> int:
             app(arguments, prog_name="forecastnet")
     except ForecastnetError as error:
         say(f"Error: {error}")
-        return 2
+        return _BAD_INPUT
     except OSError as error:  # such as a full disk behind standard output
         say(f"Error: {error}. The output may be incomplete; -o writes a file whole or not at all.")
-        return 2
+        return _BAD_INPUT
     except SystemExit as stop:
         return int(stop.code or 0)
     return 0
@@ -93,7 +94,7 @@ def main() -> None:
     except OSError as error:
         if not code and not isinstance(error, BrokenPipeError):  # a reader such as `head` may stop early
             say(f"Error: {error}. The output is incomplete.")
-            code = 2
+            code = _BAD_INPUT
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     gc.freeze()  # and the interpreter would scan them once more on its way out
     sys.exit(code)

@@ -44,9 +44,9 @@ class Known:
         return {name: readers[name](path) for name, path in self.files().items()}
 
 
-# What each kind of command can use of it.
+# What each kind of command can use of it. All but `Calendar` take regressors, which decide how a file is read.
 Calendar = Annotated[Known, "country", "holidays", "exclude"]
-Climate = Annotated[Known, "country", "holidays", "exclude", "regressor", "weather"]  # a file is read as it was before
+Climate = Annotated[Known, "country", "holidays", "exclude", "regressor", "weather"]
 Learned = Annotated[Known, "country", "holidays", "exclude", "changes", "regressor"]
 Past = Annotated[Known, "country", "holidays", "exclude", "changes", "regressor", "weather"]
 Columns = Annotated[Known, "regressor"]

@@ -56,7 +56,8 @@ def tune(
     plan = schedule(panel, start, None, horizon, None)
     search = tune_panel(panel, model, fixed, space, plan, trials, timeout, refit, seed)
     search.save(output)
-    ranked = search.trials.assign(**{key: search.trials[key].map(str) for key in search.trials.columns[1:-2]})
+    searched = search.trials.columns.drop(["trial", "mape", "failure"])
+    ranked = search.trials.assign(**{key: search.trials[key].map(str) for key in searched})
     if sys.stdout.isatty():
         ranked = ranked[(ranked.index < _RANKS_ON_TERMINAL) | (ranked["trial"] == 0)].drop(columns="failure")
     emit(ranked, None)

@@ -88,7 +88,10 @@ def _clocks(table: pd.DataFrame, rows: Rows) -> Clocks:
     nowhere = np.zeros(len(rows.ids), dtype=np.int64)
     zone, names = label_of_each_series(table, rows, "timezone") if "timezone" in table else (nowhere, ("",))
     read_in = table.attrs.get("timezone")  # of days that the reader made from hours
-    default = zone_named(read_in) if read_in and stamped_in is None else None if is_utc(stamped_in) else stamped_in
+    if stamped_in is None:
+        default = zone_named(read_in) if read_in else None
+    else:
+        default = None if is_utc(stamped_in) else stamped_in
     zones = (default, *map(zone_named, names[1:]))
     return Clocks(zones, zone, nowhere, stamped_in=stamped_in)
 

@@ -45,7 +45,7 @@ def daily_use(table):
         ("start,end,kWh", lambda a, b, y: f"{a:%F} 00:00:00,{b - DAY:%F} 23:59:59,{y}", "is included"),
         ("start,end,kWh", lambda a, b, y: f"{a:%Y%m%d},{b:%Y%m%d},{y}", "not included"),
         ("Read date,Days,Usage", lambda a, b, y: f"{b:%F},{y // 10},{y}", "not included"),
-        ("From,To,Previous,Reading,Usage", lambda a, b, y: f"{a:%F},{b:%F},{a:%j}0,{b:%j}0,{y}", "not"),
+        ("From,To,Previous,Reading,Usage", lambda a, b, y: f"{a:%F},{b:%F},{a:%j}0,{b:%j}0,{y}", "not incl"),
     ],
 )  # fmt: skip
 @pytest.mark.parametrize("order", [1, -1])

@@ -18,6 +18,8 @@ from forecastnet.notes import listing
 _COUNTED_ROWS = 5000
 _CONSTANT_ROWS = 12
 _LONGEST_YEAR = 366
+_NUMBER_SHARE = 0.2  # of a column of values; the rest may be words such as "withheld"
+_STRAY_SHARE = 0.1  # of a column of counts, that may be something else
 
 
 def find_values(columns: list[Cells], table: Table, ids: list[Cells]) -> list[Cells]:
@@ -99,7 +101,7 @@ def _is_fixed_by(ids: list[Cells], column: Cells) -> bool:
 
 def _holds_numbers(column: Cells) -> bool:
     kinds = [kind for kind in map(kind_of, column.sample()) if kind is not Kind.EMPTY]
-    if kinds.count(Kind.NUMBER) > len(kinds) / 5:  # the rest may be words such as "withheld"
+    if kinds.count(Kind.NUMBER) > _NUMBER_SHARE * len(kinds):
         return True
     # A column called "load" must be read or refused, not passed over for some other column of numbers.
     return is_named(column.name, words.DEMAND_NAME) and any(re.search(r"\d", cell) for cell in column.sample())
@@ -113,9 +115,9 @@ def _is_bookkeeping(column: Cells) -> bool:
     if said & words.DEMAND_NAME or (said and not said & (words.CALENDAR | words.DAYS | words.COUNTER | {"id", "code"})):
         return False
     numbers = whole_numbers(column.take(slice(0, _COUNTED_ROWS)))
-    if (numbers < 0).mean() > 0.1:
+    if (numbers < 0).mean() > _STRAY_SHARE:
         return False
-    is_counter = (np.diff(numbers) == 1).mean() > 0.9 if len(numbers) > 1 else False
+    is_counter = (np.diff(numbers) == 1).mean() > 1 - _STRAY_SHARE if len(numbers) > 1 else False
     if not said:
         return bool(is_counter and numbers[0] <= 1) or (
             not column.name and len(set(numbers)) == len(numbers) > numbers.max() / 2

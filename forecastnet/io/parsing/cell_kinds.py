@@ -10,7 +10,7 @@ from forecastnet.data.yes_no import MISSING
 from forecastnet.io.grid import Cells
 from forecastnet.io.parsing.calendar_dates import LONGEST_CELL, is_longer_period, spellings
 from forecastnet.io.parsing.numbers import looks_numeric
-from forecastnet.io.parsing.times_of_day import parse_clock_time, split_stamp
+from forecastnet.io.parsing.times_of_day import parse_clock_time, without_time
 from forecastnet.io.parsing.words import fold
 
 
@@ -38,7 +38,7 @@ def kind_of(text: str) -> Kind:
         return Kind.NUMBER
     if ":" in text and parse_clock_time(text):
         return Kind.CLOCK
-    date = next(filter(None, spellings(split_stamp(text))), None)
+    date = next(filter(None, spellings(without_time(text))), None)
     if date and date.month:
         return Kind.DATE if date.year else Kind.MONTH
     return Kind.LONGER if is_longer_period(text) else Kind.TEXT

@@ -33,6 +33,7 @@ _FORM = {
     for mark, group in (".,", ",.")
 }
 _ANY_FORM = re.compile("|".join(_FORM.values()))
+_CLOSE_DECADES = 0.5  # sizes within about three times of one another are alike
 _INFINITE = r"(?i)^[-+]?(inf|infinity|∞)$"
 
 
@@ -119,7 +120,7 @@ def _find_decimal_mark(cells: Cells, fits: dict[str, np.ndarray], stored: np.nda
     if (sure := sure[(sure > 0) & np.isfinite(sure)]).size:
         sizes = {mark: np.abs(_floats(cells.text.filter(marked), mark)) for mark in _FORM}
         distance = {mark: np.abs(np.log10(size / np.median(sure))).min() for mark, size in sizes.items()}
-        if len(close := [mark for mark in _FORM if distance[mark] < 0.5]) == 1:
+        if len(close := [mark for mark in _FORM if distance[mark] < _CLOSE_DECADES]) == 1:
             return close[0]
     neighbours = _tidied(Cells.of([text for column in table.columns for text in column.sample()]))
     point, comma = (neighbours.matches(form) for form in _FORM.values())

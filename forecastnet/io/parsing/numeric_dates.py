@@ -13,6 +13,7 @@ from forecastnet.io.grid import Cells
 _SERIAL_OF_1970 = 25_569
 _SERIALS = (15_000, 75_000)  # 1941 to 2105
 _UNIX_SECONDS = (3e8, 4e9)  # 1979 to 2096
+_MOST_SECONDS = 2e11  # from 1970; a year much later has five digits
 _FITTING_SHARE, _EVEN_SHARE = 0.9, 0.7
 _YEAR, _MONTH, _DAY = r"(?:19|20)\d\d", r"(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"
 # Each form, and how to write it so that the date parser knows it.
@@ -61,7 +62,7 @@ def _are_calendar_steps(days: np.ndarray) -> bool:
 
 def _with_seconds(column: Cells, seconds: np.ndarray, zone: str) -> Cells:
     """Replace each number by its time, given in seconds since 1970."""
-    known = np.abs(seconds) < 2e11
+    known = np.abs(seconds) < _MOST_SECONDS
     minutes = np.round(np.where(known, seconds, 0) / 60)  # serials are often saved with too few digits for seconds
     stamps = pa.array((minutes * 60).astype("datetime64[s]")).cast(pa.large_string())
     return replace(column, text=pc.if_else(known, pc.replace_substring_regex(stamps, ":00$", zone), column.text))

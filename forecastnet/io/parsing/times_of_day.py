@@ -32,8 +32,8 @@ class ClockTime(NamedTuple):
     opens_range: bool = False
 
 
-def split_stamp(text: str) -> str:
-    """The date in a cell, without its time."""
+def without_time(text: str) -> str:
+    """The date in a cell."""
     found = re.match(_STAMP, text) or re.match(_SHORT_STAMP, text)
     return found[1].rstrip("T ") if found else text
 

@@ -16,7 +16,7 @@ _SAMPLE_ROWS = 5_000
 _BILL_DAYS = (20, 130)  # from a short month to a long quarter
 _DRIFT = 0.2  # of the usual length, by which most bills may differ from it
 _WEEKEND_DAYS = 4  # by which the first or last working day can lie inside its month
-_MONTH_DAYS = 35  # a bill any longer blurs the months
+_BLURRING_DAYS = 35  # a bill any longer blurs the months
 
 
 def are_bills(readings: Readings, rows: pd.DataFrame) -> bool:
@@ -60,7 +60,7 @@ def bills_to_months(readings: Readings, rows: pd.DataFrame, options: ReadOptions
         raise ForecastnetError(f"{place} holds bills, whose values are energy already. Leave out --aggregate.")
     verb = "spread over calendar months by days" if aggregate == "sum" else f"combined into months by their {aggregate}"
     note(f"{place}: {counted(len(spans), 'bill')} {verb}; {meaning}.")
-    if (usual := (spans["stop"] - spans["begin"]).median()) > _MONTH_DAYS:
+    if (usual := (spans["stop"] - spans["begin"]).median()) > _BLURRING_DAYS:
         note(f"{place}: a bill covers about {usual:.0f} days, so the months within one differ only by their length.")
     return spread_over_calendar(spans, Frequency.MONTHLY, aggregate, place)
 

@@ -35,6 +35,7 @@ _COMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ": lzma} | {
     b"BZh%d" % level: bz2 for level in range(1, 10)
 }
 _SNIFFED_BYTES = 1024
+_CHUNK_BYTES = 2**24
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
 
 
@@ -117,7 +118,7 @@ def _load(source: Any) -> tuple[str, bytes]:
 def _drain(stream: IO[Any], place: str, *, unpacked: bool = False) -> bytes:
     """Read a stream of unknown length, stopping at the limit."""
     data = io.BytesIO()
-    while chunk := stream.read(2**24):
+    while chunk := stream.read(_CHUNK_BYTES):
         data.write(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
         check_bytes(data.tell(), place, unpacked=unpacked)
     return data.getvalue()

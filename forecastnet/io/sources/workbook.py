@@ -20,6 +20,7 @@ from forecastnet.notes import listing
 DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _FULL_DAY = (dt.date(1900, 1, 1), dt.date(1904, 1, 2))  # what a cell that shows 24:00 holds, in either date system
 _HEAD_ROWS = 300
+_HEAD_BYTES = 4096  # of a sheet's XML, in which it declares its range
 _REPORT_SHEETS = {"Data", "Assumptions", "Notes"}  # of a workbook that forecastnet wrote, whose rows come first
 
 
@@ -93,7 +94,7 @@ def _check_extent(data: bytes, place: str) -> None:
             if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 continue
             xml = archive.read(name)
-            declared = re.findall(rb'dimension ref="\w+:([A-Z]+)(\d+)"', xml[:4096])
+            declared = re.findall(rb'dimension ref="\w+:([A-Z]+)(\d+)"', xml[:_HEAD_BYTES])
             height, width = _extent(declared)
             if not declared or height * width > MAX_CELLS:  # formatting alone can inflate the declared range
                 check_shape(*_extent(re.findall(rb'c r="([A-Z]+)(\d+)"[^>/]*>', xml)), place)

@@ -42,13 +42,12 @@ def parse_times_of_day(times: Cells, name: str, *, in_stamp: bool) -> TimesOfDay
     if len({clock.offset for clock in clocks if clock and not np.isnan(clock.offset)}) > _MOST_OFFSETS:
         clocks = [parse_clock_time(text) for text in texts]  # so many "offsets" are the ends of ranges
     absent = ClockTime(0 if in_stamp else np.nan)
-    read = np.array(
-        [clock or (ClockTime(np.nan) if text else absent) for clock, text in zip(clocks, texts, strict=True)]
-    )
+    read = [clock or (ClockTime(np.nan) if text else absent) for clock, text in zip(clocks, texts, strict=True)]
+    second, offset, opens_range = np.array(read).T
     said = words.words_of(name)
-    offset = np.nan_to_num(read[:, 1]) if said & words.UTC and not any(map(str.isdigit, name)) else read[:, 1]
-    ending = False if read[:, 2].any() or said & words.STARTING else True if said & words.ENDING else None
-    return TimesOfDay(read[codes, 0], offset[codes], ending)
+    offset = np.nan_to_num(offset) if said & words.UTC and not any(map(str.isdigit, name)) else offset
+    ending = False if opens_range.any() or said & words.STARTING else True if said & words.ENDING else None
+    return TimesOfDay(second[codes], offset[codes], ending)
 
 
 def close_days_at_midnight(times: TimesOfDay, days: np.ndarray) -> TimesOfDay:
@@ -92,13 +91,10 @@ def find_times_of_day(
 
 
 def _as_clock_times(column: Cells, sample: list[str], kind: Kind) -> Cells | None:
-    """ClockTime times as they are; and as clock times, numbers such as 1330 and fractions of a day."""
+    """The column as clock times, if it holds those, fractions of a day, decimal hours, or numbers such as 1330."""
     if kind is not Kind.NUMBER:
-        return (
-            column
-            if sum(parse_clock_time(cell) is not None for cell in sample) > _READABLE_SHARE * len(sample)
-            else None
-        )
+        readable = sum(parse_clock_time(cell) is not None for cell in sample)
+        return column if readable > _READABLE_SHARE * len(sample) else None
     texts, codes = column.distinct()
     numbers = pd.to_numeric(pd.Series(texts).str.replace(",", "."), errors="coerce").to_numpy(float)
     known = numbers[~np.isnan(numbers)]

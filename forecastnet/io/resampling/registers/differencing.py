@@ -18,10 +18,11 @@ from forecastnet.io.resampling.zones import instants_on_clock, local_days, to_lo
 from forecastnet.notes import counted, note
 
 _DAILY_READS = 3  # days; where readings are usually further apart, days would show nothing of their own
-_MONTHLY_READS = 20
+_MONTHLY_READS = 20  # days; readings this far apart give months, whatever is asked for
 _DAYS_FOR_MONTHS = 92  # a shorter record has too few whole months
 _MOST_FALLS = 0.25  # of the steps; demand falls in about half
 _YEAR_TO_DATE_FALLS = 0.9  # the share of Januaries in which such a total starts again
+_JANUARY_SHARE = (1 / 24, 1 / 6)  # of the year before: from half a twelfth to two
 
 
 def register_to_demand(readings: Readings, options: ReadOptions) -> tuple[Readings, ReadOptions]:
@@ -99,7 +100,7 @@ def _from_year_to_date(rows: pd.DataFrame) -> pd.DataFrame | None:
         return None
     # A single fall in a January may as well be a new meter. A year's first month is a small share of its last total.
     shares = (rows["y"] / rows["y"].shift())[follows & is_january]
-    if not shares.between(1 / 24, 1 / 6).all() or (added[~is_january] < 0).any():
+    if not shares.between(*_JANUARY_SHARE).all() or (added[~is_january] < 0).any():
         return None
     return rows.assign(y=added.mask(is_january, rows["y"]))
 

@@ -16,6 +16,7 @@ from forecastnet.notes import listing, note
 
 _SAMPLE_SERIES, _SAMPLE_ROWS = 20, 20_000
 _STEPS_PER_FALL = 30  # a register falls only when it rolls over, is replaced or is misread
+_STEPS_PER_FALL_IF_NAMED = 4  # a total for the year to date falls once in twelve
 # The rising steps that it takes to say so, by what else speaks for a register.
 _STEPS_IF_NAMED = 2  # "Cumulative kWh"
 _STEPS_OF_A_YEAR = 11  # "Meter reading": monthly demand falls at some time of the year
@@ -24,7 +25,7 @@ _STEPS_TO_DOUBT = 6  # to ask, given such a hint
 _STEPS_OF_MONTHS, _STEPS_ALONE = 18, 48  # to ask, given nothing else
 _SMOOTH = 0.04  # a trend's steps differ from one to the next by less than this share; a meter's follow the load
 _MONTH_DAYS = 30
-_MONTH_SECONDS = 20 * DAY_SECONDS
+_MIN_MONTHLY_GAP = 20 * DAY_SECONDS
 
 
 def is_register(readings: Readings) -> bool:
@@ -47,7 +48,7 @@ def is_register(readings: Readings) -> bool:
         return True
 
     is_rough = np.median(np.abs(np.diff(steps))) > _SMOOTH * np.median(np.abs(steps))
-    is_monthly = np.median(gaps) >= _MONTH_SECONDS
+    is_monthly = np.median(gaps) >= _MIN_MONTHLY_GAP
     if is_named or (not is_demand and _are_occasional(gaps)):
         needed, is_suspect = _STEPS_IF_NAMED, True
     elif is_hinted:
@@ -75,6 +76,6 @@ def _rises(rows: pd.DataFrame, is_named: bool) -> bool:
     y = rows["y"].to_numpy()
     steps = np.diff(y[y != 0])  # a meter that was not reached reports zero
     rises, falls = (steps > 0).sum(), (steps < 0).sum()
-    if is_named:  # a total for the year to date falls once in twelve
-        return rises >= max(_STEPS_IF_NAMED, 4 * falls)
+    if is_named:
+        return rises >= max(_STEPS_IF_NAMED, _STEPS_PER_FALL_IF_NAMED * falls)
     return y.min() >= 0 and rises > len(steps) / 3 and falls <= (rises + _STEPS_PER_FALL / 2) / _STEPS_PER_FALL
