@@ -36,9 +36,14 @@ def split_times(stamps: pa.Array) -> dict[str, Any]:
     elif offset[0] in ("Z", "+00:00") and pc.all(pc.ends_with(stamps, offset[0])).as_py():
         clock = instants
     else:
-        clock = _seconds(pc.utf8_slice_codeunits(stamps, 0, offset.start()), None)
+        clock = _seconds(_first_bytes(stamps, offset.start()), None)
     day, second = np.divmod(clock, DAY_SECONDS)
     return {"day": day, "second": second, "offset": clock - instants}
+
+
+def _first_bytes(stamps: pa.Array, count: int) -> pa.Array:
+    """Stamps that parse are ASCII, and cutting bytes takes a quarter of the time of cutting characters."""
+    return pc.binary_slice(stamps.cast(pa.binary()), 0, count).view(pa.string())
 
 
 def _seconds(stamps: pa.Array, zone: str | None) -> np.ndarray:
