@@ -1,4 +1,4 @@
-"""A trained model that predicts and saves itself, with no Trainer."""
+"""A trained model that predicts and saves itself, with no Trainer; and `forecast`, `simulate` and `normalize`."""
 
 import dataclasses
 import os
@@ -138,7 +138,7 @@ CheckpointSource = Forecaster | str | os.PathLike[str]
 
 
 def load(checkpoint: str | os.PathLike[str]) -> Forecaster:
-    """Open 'monthly', 'daily', 'hourly' or the path of a checkpoint."""
+    """Open a shipped checkpoint by its name, such as 'monthly' or 'daily-1', or any other by its path."""
     return Forecaster(read_checkpoint(checkpoint))
 
 

@@ -1,1 +1,1 @@
-"""Figures and the self-contained HTML pages."""
+"""Self-contained HTML pages, the summary sheets of workbooks, and the figure of `plot`."""
