@@ -19,7 +19,7 @@ from forecastnet.models.hourly.level import Step, recent_step, smooth_levels, ye
 from forecastnet.models.hourly.regression import LEAST_NOISE, Design, fit_regression
 from forecastnet.models.hourly.smoothing import DAYS_PER_YEAR, bridged
 from forecastnet.models.hourly.special_days import special_days, special_effect
-from forecastnet.models.hourly.weather import Weather, seasonal_normal, weather_terms
+from forecastnet.models.hourly.weather import Response, Weather, seasonal_normal, weather_terms
 from forecastnet.models.robust import robust_scale, weighted_mean
 
 _YEAR = 365  # days behind the amplitude and the noise
@@ -41,6 +41,7 @@ class Decomposition:
     weather: Tensor  # the departure from normal weather's effect; it fades where temperatures end
     trust: Tensor  # in the temperature: 1 where it is known
     temperature: Tensor  # °C; 0 without any
+    response: Response | None
     adjusted: Tensor  # [past day, 24] level + residual, as if there had been no steps; gaps hold the day's mean
     seen: Tensor  # [past day, 24] bool
     level: Tensor  # [past day] as known at the end of each day
@@ -104,6 +105,7 @@ def decompose(grid: Grid, values: Tensor) -> Decomposition:
         weather=departure,
         trust=trust,
         temperature=temperature,
+        response=None if weather is None else Response(by_weather, weather.limits, (days, weekend, years), normal),
         adjusted=adjusted,
         seen=seen,
         level=level,
@@ -130,15 +132,15 @@ def _design(calendar: Tensor, spreads: Tensor, weather: Weather | None) -> Desig
     past = calendar.shape[1]
     if weather is None:
         return Design(calendar, torch.zeros(24, 0, past), spreads)
-    daily = torch.cat([calendar, weather.daily[:, :past]])
-    return Design(daily, weather.hourly[..., :past], torch.cat([spreads, weather.spreads]))
+    daily = torch.cat([calendar, weather.terms.daily[:, :past]])
+    return Design(daily, weather.terms.hourly[..., :past], torch.cat([spreads, weather.terms.spreads]))
 
 
 def _weather_parts(weather: Weather | None, coefficients: Tensor, days: Tensor, past: int) -> tuple[Tensor, ...]:
     """Four of [day, 24]: normal weather's effect, the departure from it, the trust and the temperature."""
     if weather is None:
         return torch.zeros(4, len(days), 24).unbind()
-    effect = Design(weather.daily, weather.hourly, weather.spreads).times(coefficients)
+    effect = weather.terms.times(coefficients)
     normal = seasonal_normal(effect[:, :past], weather.trust[:past].mean(1), days[:past], days).T
     known = len(weather.trust)
     parts = ((effect.T - normal[:known]) * weather.trust, weather.trust, weather.temperature)

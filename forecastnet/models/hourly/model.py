@@ -24,6 +24,7 @@ from forecastnet.models.base import (
 from forecastnet.models.hourly.features import BaseForecast
 from forecastnet.models.hourly.history import History
 from forecastnet.models.hourly.network import INPUTS, GatedCorrections
+from forecastnet.models.hourly.weather_years import with_weather_years
 from forecastnet.models.options import NetworkOptions
 from forecastnet.models.quantile_network import smooth_pinball
 from forecastnet.models.training_noise import training_noise
@@ -68,7 +69,8 @@ class Hourly(Model):
         quantiles, components, findings = [], [], []
         for row, history in enumerate(_histories(windows)):
             base = history.base_forecast()
-            scaled = history.with_both_outcomes(self._quantiles(base), base)
+            scaled = with_weather_years(self._quantiles(base), base.forecast, history.parts, history.grid)
+            scaled = history.with_both_outcomes(scaled, base)
             quantiles.append(history.with_closure(history.scale.invert(scaled)))
             components.append(history.components(base))
             findings += [_finding(row, *oddity) for oddity in history.oddities(base)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
+from forecastnet.models.hourly.regression import Design
 from forecastnet.models.hourly.smoothing import exponential_mean, penalized_solve, yearly_waves
 from forecastnet.models.hourly.temperature import TRUST_DAYS, filled_temperature
 
@@ -52,11 +53,25 @@ Terms = list[tuple[Tensor, float]]  # each with its prior spread
 class Weather:
     """Arrays cover the grid's days until the last known temperature has faded."""
 
-    daily: Tensor  # [term, day]
-    hourly: Tensor  # [24, term, day]
-    spreads: Tensor  # [daily terms + hourly terms]
+    terms: Design
     temperature: Tensor  # [day, 24] °C, without gaps
     trust: Tensor  # [day, 24] 1 where it is known, then falling to 0
+    limits: tuple[Tensor, Tensor]  # °C beyond which demand responds no further
+
+
+@dataclass(frozen=True)
+class Response:
+    """The fitted effect of any temperatures on the grid's days."""
+
+    coefficients: Tensor  # [24, term]
+    limits: tuple[Tensor, Tensor]
+    calendar: tuple[Tensor, Tensor, Tensor]  # each [day]: its number, 1 on a weekend, and years from the origin
+    normal: Tensor  # [day, 24] the effect of normal weather
+
+    def departure(self, temperature: Tensor, days: Tensor) -> Tensor:
+        """[day, 24] from `normal`, if these `days` of the grid came in a row with that `temperature` [day, 24]."""
+        terms = _design(temperature.clamp(*self.limits), *(values[days] for values in self.calendar))
+        return terms.times(self.coefficients).T - self.normal[days]
 
 
 def weather_terms(temperature: Tensor, seen: Tensor, days: Tensor, weekend: Tensor, years: Tensor) -> Weather | None:
@@ -68,9 +83,18 @@ def weather_terms(temperature: Tensor, seen: Tensor, days: Tensor, weekend: Tens
     length = max(int(measured.any(1).nonzero()[-1]) + 1 + TRUST_DAYS, past)
     filled, trust = filled_temperature(temperature[:length])
     met = filled[:past][paired].aminmax()
-    filled = filled.clamp(met.min - _EXTRAPOLATION, met.max + _EXTRAPOLATION)
-    days, weekend, years = days[:length], weekend[:length], years[:length]
+    limits = met.min - _EXTRAPOLATION, met.max + _EXTRAPOLATION
+    filled = filled.clamp(*limits)
+    terms = _design(filled, days[:length], weekend[:length], years[:length])
+    known = trust[:past].mean(1) > 0.5
+    unknown = (~known).nonzero()[:, 0]
+    if len(unknown):  # those days still teach the calendar's effects, at normal weather
+        for design in (terms.daily, terms.hourly):
+            design[..., unknown] = seasonal_normal(design[..., :past], known.float(), days[:past], days[unknown])
+    return Weather(terms, filled, trust, limits)
 
+
+def _design(filled: Tensor, days: Tensor, weekend: Tensor, years: Tensor) -> Design:
     views = _hourly_views(filled)
     hourly = _hinges(views, _HOURLY_HINGES)
     felt, factors = views["last 3 hours"], (weekend, *yearly_waves(days, 1), years)
@@ -85,11 +109,7 @@ def weather_terms(temperature: Tensor, seen: Tensor, days: Tensor, weekend: Tens
     ]
 
     designs = [torch.stack([term for term, _ in terms], -2).div_(_DEGREES) for terms in (daily, hourly)]
-    known = trust[:past].mean(1) > 0.5
-    unknown = (~known).nonzero()[:, 0]
-    for design in designs if len(unknown) else ():  # those days still teach the calendar's effects, at normal weather
-        design[..., unknown] = seasonal_normal(design[..., :past], known.float(), days[:past], days[unknown])
-    return Weather(designs[0], designs[1], torch.tensor([spread for _, spread in daily + hourly]), filled, trust)
+    return Design(designs[0], designs[1], torch.tensor([spread for _, spread in daily + hourly]))
 
 
 def seasonal_normal(values: Tensor, weights: Tensor, days: Tensor, wanted: Tensor) -> Tensor:
