@@ -56,7 +56,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("nn", "optim"):
+    if name in ("nn", "optim", "training"):
         return import_module(f"forecastnet.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'forecastnet' has no attribute {name!r}")

@@ -12,12 +12,11 @@ import numpy as np
 from forecastnet.analysis.calendar_series import CalendarSeries
 from forecastnet.analysis.quality import robust_deviation, suits_logarithms
 from forecastnet.analysis.shapes import Columns
-from forecastnet.data.dates import WEEK_DAYS, weekday
+from forecastnet.data.dates import WEEK_DAYS, YEAR_DAYS, weekday
 from forecastnet.data.frequency import Frequency
 
 _YEARS_BETWEEN_KNOTS = 4  # of the piecewise linear trend
 _HARMONICS = 6  # of the year; for months, as good as one level for each
-_YEAR_DAYS = 365.25
 _SEASONAL_YEARS = 1.5  # with less, the season would take the place of the weather or of a step
 _VALUES_PER_TERM = 2
 _HEATING_BELOW = (10.0, 12.0, 14.0, 16.0, 18.0)  # °C, the thresholds that are tried
@@ -62,7 +61,7 @@ def _calendar_terms(series: CalendarSeries) -> np.ndarray:
     if series.frequency.traits.many_days:
         return np.column_stack([*terms, *(series.periods % months == month for month in range(1, months))])
     if years[-1] >= _SEASONAL_YEARS:
-        angle = 2 * np.pi * series.periods / _YEAR_DAYS
+        angle = 2 * np.pi * series.periods / YEAR_DAYS
         terms += [wave(order * angle) for order in range(1, _HARMONICS + 1) for wave in (np.sin, np.cos)]
     days = [weekday(series.periods) == day for day in range(1, WEEK_DAYS)]
     return np.column_stack([*terms, *days, series.holiday != ""])

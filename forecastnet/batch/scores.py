@@ -6,16 +6,14 @@ import pandas as pd
 
 from forecastnet.batch.tasks import Summary
 from forecastnet.data.panel import Panel
-from forecastnet.evaluation.scoring import score
+from forecastnet.evaluation.scoring import backtest_scores
 
 _COUNTS = ("n", "over-5", "skipped", "days")
 _NOT_POOLED = ("p90", "p95", "mase")  # which do not follow from the parts' own
 
 
 def part_scores(rows: pd.DataFrame, panel: Panel, of_steps: bool) -> Summary:
-    """By model, by year and, if the rows are `of_steps` that are hours, by hour of the day."""
-    groups = [None, "year", *(["hour"] if of_steps and panel.frequency.within_day else [])]
-    return {"scores": [[by, score(rows, by, history=panel).to_dict("list")] for by in groups]}
+    return {"scores": [[by, table.to_dict("list")] for by, table in backtest_scores(rows, panel, of_steps).items()]}
 
 
 def pooled_scores(summaries: Sequence[Summary]) -> list[pd.DataFrame]:

@@ -67,7 +67,7 @@ def backtest(
 
     from forecastnet.evaluation.backtesting import backtest_models, beside_baseline
     from forecastnet.evaluation.schedule import schedule
-    from forecastnet.evaluation.scoring import score
+    from forecastnet.evaluation.scoring import backtest_scores
     from forecastnet.inference.hierarchy import with_sums
     from forecastnet.report.assumptions import of_declared
     from forecastnet.report.summaries import score_summary
@@ -78,8 +78,7 @@ def backtest(
     compared = beside_baseline(rows, panel, plan, levels, question=question)
     subject = history.subject.assuming(_NO_LATER_WEATHER, *of_declared(panel, history.names))
     panel = with_sums(panel, question.hierarchy)
-    groups = [None, "year", *(["hour"] if panel.frequency.within_day and not period else [])]
-    scores = [score(compared, by, history=panel) for by in groups]
+    scores = list(backtest_scores(compared, panel, of_steps=not period).values())
     emit(rows, path, subject, lambda: score_summary(panel, compared, scores[0]))
     show_scores(scores, stream_beside_rows(path))
     if report is not None:

@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from forecastnet.data.dates import YEAR_DAYS
 from forecastnet.data.frequency import CACHED_ROWS, Frequency, coarse_series, infer_frequency
 from forecastnet.errors import ForecastnetError
 
@@ -13,7 +14,6 @@ FIRST_YEAR, LAST_YEAR = 1900, 2100
 MAX_STRAY_YEARS = 10  # a row or two this far from the rest of their series have a mistyped year
 
 _MAX_STRAY_ROWS = 2
-_YEAR_DAYS = 365.25
 _FIRST_DAY, _END_DAY = (np.datetime64(f"{year}-01-01").astype(int) for year in (FIRST_YEAR, LAST_YEAR + 1))
 
 Names: TypeAlias = pd.Index | Sequence[str]
@@ -49,14 +49,14 @@ def find_frequency(ids: Names, series: np.ndarray, days: np.ndarray, expected: F
 
 def refuse_strays(ids: Names, series: np.ndarray, days: np.ndarray, steps: np.ndarray) -> None:
     """`steps` are the days between consecutive rows, and 0 between series."""
-    for before in np.flatnonzero(steps > MAX_STRAY_YEARS * _YEAR_DAYS):
+    for before in np.flatnonzero(steps > MAX_STRAY_YEARS * YEAR_DAYS):
         start, end = np.searchsorted(series, [series[before], series[before] + 1])
         earlier, later = before + 1 - start, end - before - 1
         if min(earlier, later) <= _MAX_STRAY_ROWS:
             row = before if earlier < later else before + 1
             raise ForecastnetError(
                 f"{Frequency.DAILY.label(days[row])} in series '{ids[series[row]]}' lies "
-                f"{steps[before] / _YEAR_DAYS:.0f} years from the other dates, beyond the limit of {MAX_STRAY_YEARS}. "
+                f"{steps[before] / YEAR_DAYS:.0f} years from the other dates, beyond the limit of {MAX_STRAY_YEARS}. "
                 "Correct its year or delete the row."
             )
 

@@ -14,7 +14,8 @@ Date = str | int | datetime.date | np.datetime64
 Span = str | tuple[Date, Date]
 
 WEEK_DAYS = 7
-SHORTEST_MONTH, LONGEST_MONTH = 28, 31  # days
+YEAR_DAYS = 365.25
+SHORTEST_MONTH, MEAN_MONTH, LONGEST_MONTH = 28, YEAR_DAYS / 12, 31  # days
 SATURDAY, SUNDAY = 5, 6
 
 _THURSDAY = 3  # day number 0

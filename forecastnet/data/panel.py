@@ -78,6 +78,10 @@ class Panel(TimeAxis):
     def start(self) -> np.ndarray:
         return self.target.start
 
+    @property
+    def has_weather(self) -> bool:
+        return self.temperature is not None or bool(self.degree_days)
+
     def before(self, period: int | np.ndarray) -> "Panel":
         """The panel as it was known before `period`: one for all series, or one each. What was declared stays."""
         limit = np.broadcast_to(period, len(self))

@@ -87,7 +87,7 @@ def _over_spans(
 
 def _weather_effect(panel: Panel) -> Ragged | None:
     """What the weather's departure from normal added to each period, if the history can tell."""
-    if panel.temperature is None and not panel.degree_days:
+    if not panel.has_weather:
         return None
     try:
         with muted_notes():

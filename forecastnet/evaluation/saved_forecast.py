@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 
 from forecastnet.data.clocks import DAY_SECONDS
+from forecastnet.data.dates import SHORTEST_MONTH
 from forecastnet.data.frames import as_pandas
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.rows import DEFAULT_ID
 from forecastnet.data.stamps import day_numbers, seconds_of
 from forecastnet.errors import ForecastnetError
 from forecastnet.notes import counted, listing, note
-
-_SHORTEST_MONTH = 28  # days
 
 
 class Kind(StrEnum):
@@ -61,7 +60,7 @@ class SavedForecast:
         steps = rows.sort_values("ds").groupby("unique_id")["ds"].diff().dt.days
         if not (steps > 0).any():
             return None
-        return Frequency.MONTHLY if steps[steps > 0].min() >= _SHORTEST_MONTH else Frequency.DAILY
+        return Frequency.MONTHLY if steps[steps > 0].min() >= SHORTEST_MONTH else Frequency.DAILY
 
     def named_as(self, ids: pd.Index) -> "SavedForecast":
         """One series on each side is the same series, whatever the two files call it."""
@@ -80,7 +79,7 @@ class SavedForecast:
 def _frequency_of_spans(rows: pd.DataFrame) -> Frequency | None:
     """The last of several months is stamped like the first. Days can be too, from 1 January to 1 March, say."""
     first, last = rows["ds"].dt, rows["end"].dt
-    late = (first.day >= _SHORTEST_MONTH) & (last.day >= _SHORTEST_MONTH)
+    late = (first.day >= SHORTEST_MONTH) & (last.day >= SHORTEST_MONTH)
     if not ((first.day == last.day) | late).all():
         return Frequency.DAILY
     whole_years = (last.month - first.month == Frequency.MONTHLY.year - 1).all()

@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 
 from forecastnet.data.clocks import DAY_HOURS, DAY_SECONDS, HOUR_SECONDS
-from forecastnet.data.dates import years_of
+from forecastnet.data.dates import MEAN_MONTH, years_of
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.data.rows import DEFAULT_ID
@@ -19,7 +19,6 @@ from forecastnet.evaluation.measures import Groups
 from forecastnet.notes import listing
 
 _UNNAMED_MODEL = "forecast"
-_DAYS_PER_MONTH = 365.25 / 12
 _MONTH_SLACK_DAYS = 4  # by which whole months differ from that many mean ones
 _OFFSET = r"(?<=:\d\d)(?:Z|[+-]\d\d:?\d\d)$"
 
@@ -122,5 +121,5 @@ class ScoredRows:
             return real // HOUR_SECONDS
         day, last_seen = when // DAY_SECONDS, cutoff // DAY_SECONDS
         months = Frequency.MONTHLY.periods(day) - Frequency.MONTHLY.periods(last_seen)
-        whole_months = (months > 0) & (np.abs(day - last_seen - months * _DAYS_PER_MONTH) < _MONTH_SLACK_DAYS)
+        whole_months = (months > 0) & (np.abs(day - last_seen - months * MEAN_MONTH) < _MONTH_SLACK_DAYS)
         return months if whole_months.all() else day - last_seen

@@ -116,3 +116,9 @@ def _weather_scores(rows: ScoredRows, forecast: Tensor, actual: Tensor, groups: 
         "bias-weather": measures.bias(actual - weather, actual, groups),
         "mape-ex-weather": measures.mape(forecast + weather, actual, groups),
     }
+
+
+def backtest_scores(rows: pd.DataFrame, panel: Panel, of_steps: bool) -> dict[str | None, pd.DataFrame]:
+    """By model, by year and, if the rows are `of_steps` that are hours, by hour of the day."""
+    groupings = [None, "year", *(["hour"] if of_steps and panel.frequency.within_day else [])]
+    return {by: score(rows, by, history=panel) for by in groupings}

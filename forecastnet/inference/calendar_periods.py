@@ -9,7 +9,6 @@ from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 
 WHOLE_HORIZON = "all"
-YEAR_DAYS = 365.2425  # the mean of the Gregorian calendar
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ _NAMED_SERIES = 5
 def normalize_panel(panel: Panel, by: str | None = None) -> pd.DataFrame:
     """unique_id, ds, y, weather and y-normal = y - weather; with `by`, their sums, shares and growth."""
     check_period(by, panel.frequency)
-    if panel.temperature is None and not panel.degree_days:
+    if not panel.has_weather:
         raise ForecastnetError(
             "The history has no temperature, so the weather's share is unknown. Add a temperature column "
             "(or hdd and cdd), or give a record with --weather."

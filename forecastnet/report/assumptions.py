@@ -46,7 +46,7 @@ def of_declared(panel: Panel, names: Mapping[str, str]) -> list[Assumption]:
 def of_weather(forecast: "Forecast", names: Mapping[str, str]) -> Assumption:
     checkpoint, own = forecast.checkpoint, forecast.own
     panel, steps = own.panel, own.wanted.sum(1)
-    if panel.temperature is None and not panel.degree_days:
+    if not panel.has_weather:
         return "Weather", "Normal weather, as the history's seasons show it; the history has no temperatures"
     reads_temperature = checkpoint.model.uses_temperature
     if not reads_temperature and not panel.degree_days and panel.weather is None:  # those two serve any model

@@ -73,7 +73,7 @@ def _holidays(holidays: pd.DataFrame, timeline: Timeline) -> str:
 
 
 def _weather(responses: pd.DataFrame, timeline: Timeline) -> str:
-    if timeline.panel.temperature is None and not timeline.panel.degree_days:
+    if not timeline.panel.has_weather:
         return "Not known: the history has no temperature column."
     parts = []
     for response, threshold, slope in responses[["response", "threshold", "per-degree"]].itertuples(index=False):

@@ -45,7 +45,7 @@ def write_forecast_report(path: str | os.PathLike[str], subject: Subject, answer
         name, timeline, record = answer.name, answer.timeline, records.get(answer.name)
         measure = subject.measure(panel, timeline.series)
         found = inspect_series(panel, timeline.series, timeline.calendars)
-        heads[name] = headlines(answer, measure, forecast.levels, forecast.question)
+        heads[name] = headlines(answer, measure, forecast.levels, forecast.question.peak)
         why[name] = reasons(panel, answers.signs, timeline.series, record, found)
         ahead, point = timeline.periods(answer.steps["ds"]), answer.steps["yhat"].to_numpy()
         views[name] = [
@@ -81,11 +81,8 @@ def _opening(
     chart = Chart("History and forecast", forecast_figure(answer.timeline, answer.steps, whole_history), "tall")
     unit = "" if answer.timeline.unit else "Figures are in the unit of the history. "
     meaning = f"{unit}Demand should fall inside the {level}% range {level} times in 100."
-    if measure is Measure.UNKNOWN and heads[-1].measure is Measure.POWER:
-        meaning += (
-            f" Nothing says that the values are energy, so the figures above are for an average {frequency.unit}. "
-            "A --unit such as MWh, or --total, adds them up."
-        )
+    if measure is Measure.UNKNOWN and not forecast.question.peak:
+        meaning += " Totals take the values for energy. If they are peaks, which do not add up, use --peak."
     return Section("", [cards, chart, Text(meaning, "aside")])
 
 

@@ -1,4 +1,4 @@
-"""A forecast's answer: the total, average or peak of the stretches that people ask about, against an earlier one."""
+"""A forecast's answer: the total or the peak of the stretches that people ask about, against an earlier one."""
 
 import re
 from collections.abc import Callable
@@ -9,7 +9,6 @@ import numpy as np
 
 from forecastnet.data.frequency import Frequency
 from forecastnet.inference.calendar_periods import WHOLE_HORIZON
-from forecastnet.inference.question import Question
 from forecastnet.inference.rows import bound_names
 from forecastnet.io.digits import decimals_for
 from forecastnet.notes import counted
@@ -55,11 +54,9 @@ class Headline:
         return Card(self.label, self.text(self.value), [*filter(None, [self.when]), *details], self.unit)
 
 
-def headlines(answer: SeriesAnswer, measure: Measure, levels: list[float], question: Question) -> list[Headline]:
-    """Only what is known to add up is summed: an average is true of any values. Hours have both a peak and a total."""
-    if measure is Measure.UNKNOWN:
-        measure = Measure.ENERGY if question.total else Measure.POWER
-    measures = [Measure.PEAK] if question.peak else [measure]
+def headlines(answer: SeriesAnswer, measure: Measure, levels: list[float], peaks_asked: bool) -> list[Headline]:
+    """Values that do not add up are never summed. Hours have both a peak and a total."""
+    measures = [Measure.PEAK if peaks_asked else Measure.ENERGY if measure is Measure.UNKNOWN else measure]
     if answer.timeline.frequency.within_day:
         measures = list(dict.fromkeys([Measure.PEAK, *measures]))
     found: dict[str, Headline] = {}

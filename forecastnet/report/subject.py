@@ -25,7 +25,7 @@ class Measure(Enum):
     ENERGY = "total"
     POWER = "average"
     PEAK = "highest"
-    UNKNOWN = ""  # any of these
+    UNKNOWN = ""  # taken for energy, and the page says so
 
 
 @dataclass(frozen=True)

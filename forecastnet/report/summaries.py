@@ -35,7 +35,7 @@ def forecast_summary(subject: Subject, answers: Answers) -> Summary:
     forecast, shown, rows = answers.forecast, answers.series, []
     for answer in shown:
         measure = subject.measure(answers.panel, answer.timeline.series)
-        for head in headlines(answer, measure, forecast.levels, forecast.question):
+        for head in headlines(answer, measure, forecast.levels, forecast.question.peak):
             row: dict[str, Any] = {"Series": answer.name} if len(shown) > 1 else {}
             row |= {"Period": head.label, "Forecast": head.value} | ({"Unit": head.unit} if head.unit else {})
             for level, bounds in head.bounds.items():

@@ -46,7 +46,7 @@ class Search:
         """Write the TOML file that `forecastnet train --config` reads, atomically."""
         scored = self.trials.dropna(subset="mape")
         shown = scored[(scored.index < _RANKS_IN_FILE) | (scored["trial"] == 0)]
-        searched = list(scored.columns[1:-2])
+        searched = list(scored.columns.drop(["trial", "mape", "failure"]))
         lines = [f"# The best of {counted(len(self.trials), 'candidate')}, by MAPE on {self.validation}:"]
         for row in shown.to_dict("records"):
             values = ", ".join(f"{name} = {_toml(row[name])}" for name in searched)

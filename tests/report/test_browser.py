@@ -34,7 +34,7 @@ def hostile(demand):
 
 def test_forecast_page(make_report, open_page, hostile, tmp_path):
     pd.DataFrame({"ds": ["2024-12-12"], "holiday": [HOSTILE_HOLIDAY]}).to_parquet(tmp_path / "days.parquet")
-    page = open_page(make_report("forecast", hostile, "--holidays", tmp_path / "days.parquet", "--unit", "MWh"))
+    page = open_page(make_report("forecast", hostile, "--holidays", tmp_path / "days.parquet"))
     rows = pd.read_csv(tmp_path / "rows.csv")
     assert sorted(page.locator("#picker option").all_text_contents()) == [HOSTILE, "plain"]
 

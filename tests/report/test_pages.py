@@ -29,12 +29,11 @@ def hybrid(demand, tmp_path_factory):
 
 def test_the_answer_and_the_track_record_agree_with_the_library(make_report, demand, hybrid):
     history = demand(count=160, size=50_000)
-    text = text_of(make_report("forecast", history, "--checkpoint", hybrid, "--unit", "MWh"))
+    text = text_of(make_report("forecast", history, "--checkpoint", hybrid))
     rows, last_year = fn.load(hybrid).predict(history, level=80), history["y"].tail(12).sum()
     first, total = rows.iloc[0], rows["yhat"].sum()
     assert (
-        f"January 2025 {first['yhat']:,.0f} MWh 80% range: {first['yhat-lo-80']:,.0f} to {first['yhat-hi-80']:,.0f}"
-        in text
+        f"January 2025 {first['yhat']:,.0f} 80% range: {first['yhat-lo-80']:,.0f} to {first['yhat-hi-80']:,.0f}" in text
     )
     assert f"Jan 2025 to Dec 2025, total {total:,.0f}" in text
     assert f"{total / last_year - 1:+z.1%} on a year earlier ({last_year:,.0f})" in text
@@ -62,7 +61,7 @@ def test_a_page_names_files_but_not_their_folders(make_report, demand, hybrid, t
 
 def test_days_are_totalled_by_calendar_month(make_report, demand, tmp_path):
     history = demand(count=800, freq="D", end="2024-11-20")
-    text = text_of(make_report("forecast", history, "--country", "ES", "--unit", "MWh"))
+    text = text_of(make_report("forecast", history, "--country", "ES"))
     ahead, past = (
         pd.read_csv(tmp_path / "rows.csv", index_col="ds", parse_dates=True)["yhat"],
         history.set_index("ds")["y"],
@@ -148,10 +147,9 @@ def test_title_and_unit_reach_the_heading_and_every_axis_of_demand(make_report, 
 @pytest.mark.parametrize(
     ("name", "flags", "word", "combine"),
     [
-        ("north", [], "average", "mean"),
-        ("north", ["--total"], "total", "sum"),
+        ("north", [], "total", "sum"),
         ("north", ["--unit", "GJ"], "total", "sum"),
-        ("off-peak", [], "average", "mean"),
+        ("off-peak", [], "total", "sum"),
         ("peak", ["--unit", "kWh"], "total", "sum"),
         ("north", ["--unit", "MW"], "average", "mean"),
         ("system peak", [], "highest", "max"),
@@ -165,12 +163,7 @@ def test_the_headline_adds_up_only_what_adds_up(make_report, demand, name, flags
     assert value == pytest.approx(earlier.agg(combine), rel=0.1)
     assert f"a year earlier ({earlier.agg(combine):,.0f})" in text
     assert ("December 2024, total" in text) == (word == "total")
-    assert ("Nothing says that the values are energy" in text) == (word == "average" and not flags)
-
-
-def test_days_that_the_reader_added_up_are_totalled(make_report, demand, hours, tmp_path):
-    fn.train(demand(freq="D"), "seasonal-naive").save(tmp_path / "days")
-    assert "November 2024, total" in text_of(make_report("forecast", hours, "--checkpoint", tmp_path / "days"))
+    assert ("If they are peaks" in text) == (word == "total" and not flags)
 
 
 def test_the_planning_table_and_the_sums_agree_with_the_library(make_report, demand, tmp_path):

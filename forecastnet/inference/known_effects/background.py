@@ -7,7 +7,7 @@ import torch
 
 from forecastnet.data.calendars import Calendars
 from forecastnet.data.clocks import DAY_HOURS
-from forecastnet.inference.calendar_periods import YEAR_DAYS
+from forecastnet.data.dates import YEAR_DAYS
 from forecastnet.inference.known_effects.stretch import Stretch, mean_where
 from forecastnet.models.degree_days import EFFECT_SPREAD, heating_and_cooling_degrees
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from forecastnet.data.dates import YEAR_DAYS
 from forecastnet.data.panel import Panel
-from forecastnet.inference.calendar_periods import YEAR_DAYS
 from forecastnet.inference.known_effects.stretch import Driver, Kind, Stretch, mean_where, sums_by
 
 COMPONENT = "weather"

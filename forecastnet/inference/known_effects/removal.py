@@ -10,9 +10,7 @@ from forecastnet.data.panel import Panel
 from forecastnet.data.windows import Windows, WindowSet
 from forecastnet.inference.known_effects import changes
 from forecastnet.inference.known_effects.layers import chunks, concerned, find_layers, model_calendars
-from forecastnet.models.base import COMPONENTS, Model, Prediction
-
-_SPREADS_PER_SCORE = 1.2816  # a score of 1 is the 0.9 quantile
+from forecastnet.models.base import COMPONENTS, DEVIATIONS_PER_SCORE, Model, Prediction
 
 
 def component_names(panel: Panel) -> tuple[str, ...]:
@@ -47,7 +45,7 @@ class TakenOut:
         assert prediction.above is not None
         point = prediction.point.clone()
         sides = [side.expand(len(self.knots), *point.shape).clone() for side in (prediction.below, prediction.above)]
-        spreads = _SPREADS_PER_SCORE * torch.tensor(self.knots, dtype=point.dtype)[:, None, None]
+        spreads = DEVIATIONS_PER_SCORE * torch.tensor(self.knots, dtype=point.dtype)[:, None, None]
         parts: dict[str, Tensor] = {}
         for ahead in self.ahead:
             demand = point[ahead.rows]

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from forecastnet.data.clocks import DAY_HOURS, DAY_SECONDS
+from forecastnet.data.dates import YEAR_DAYS
 from forecastnet.data.panel import Panel
 from forecastnet.data.ragged import Ragged
-from forecastnet.inference.calendar_periods import YEAR_DAYS
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ import numpy as np
 
 from forecastnet.inference.arrays import ForecastArrays
 from forecastnet.inference.calibration import Calibration
+from forecastnet.models.base import DEVIATIONS_PER_SCORE
 
 _LEVELS = np.array([50.0, 80.0, 90.0, 95.0, 99.0])  # at whose bounds the paths match the forecast exactly
 _PROBABILITIES = 0.5 + np.concatenate([-_LEVELS[::-1], [0], _LEVELS]) / 200
 _SPREAD_LEVEL = 80.0
-_SPREAD_DEVIATIONS = 1.2816  # from the middle of a normal distribution to the end of that range
 _MIN_GAP = 1e-6  # between quantiles of the latent values
 
 
@@ -18,7 +18,7 @@ def standard_deviations(arrays: ForecastArrays, calibration: Calibration) -> np.
     """[side, window, step] those of the normal distributions that share the lower and the upper 80% bound."""
     score = calibration.multiplier(_SPREAD_LEVEL, arrays.windows.horizon)
     distances = np.stack([arrays.distance(side, score) for side in (arrays.below, arrays.above)])
-    return distances / _SPREAD_DEVIATIONS
+    return distances / DEVIATIONS_PER_SCORE
 
 
 def of_windows(arrays: ForecastArrays, chosen: np.ndarray) -> ForecastArrays:

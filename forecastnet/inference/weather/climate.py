@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from forecastnet.data.clocks import DAY_HOURS
+from forecastnet.data.dates import YEAR_DAYS
 from forecastnet.data.panel import Panel
-from forecastnet.inference.calendar_periods import YEAR_DAYS
 from forecastnet.inference.weather.response import Response
 
 _DATES = 365

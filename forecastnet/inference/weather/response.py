@@ -12,11 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from forecastnet.data.clocks import DAY_HOURS, DAY_SECONDS
-from forecastnet.data.dates import weekday
+from forecastnet.data.dates import YEAR_DAYS, weekday
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
 from forecastnet.data.ragged import Ragged
-from forecastnet.inference.calendar_periods import YEAR_DAYS
 
 
 class _Settings(NamedTuple):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecastnet.data.clocks import DAY_SECONDS
+from forecastnet.data.dates import YEAR_DAYS
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
-from forecastnet.inference.calendar_periods import YEAR_DAYS
 from forecastnet.inference.weather.climate import Climate
 from forecastnet.inference.weather.response import Response, has_record, values_of, weather_span
 from forecastnet.notes import counted, listing, note
@@ -78,7 +78,8 @@ def latest_level(panel: Panel, series: int, origin: int) -> float:
 def unknown_weather(panel: Panel, series: int, origin: int, horizon: int, given: bool) -> np.ndarray:
     """[step] 0 where the weather ahead is given, rising to 1 as the last known weather fades."""
     steps, last_known = np.arange(horizon), np.full(horizon, -1)
-    for source in (panel.expected_temperature, *panel.expected_degree_days.values()) if given else ():
+    # Degree days are taken out for any model.
+    for source in (panel.expected_temperature if given else None, *panel.expected_degree_days.values()):
         if source is not None:
             last_known = np.where(np.isnan(values_of(source, series, origin, origin + horizon)), last_known, steps)
     days = (steps - np.maximum.accumulate(last_known)) * panel.frequency.traits.seconds / DAY_SECONDS

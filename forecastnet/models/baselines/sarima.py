@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 import torch
 
+from forecastnet.data.dates import MEAN_MONTH
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.windows import Windows
 from forecastnet.errors import ForecastnetError
@@ -20,7 +21,6 @@ _CONTEXT = {Frequency.MONTHLY: 360, Frequency.DAILY: 730}  # thirty years of mon
 _SEASONS_TO_ESTIMATE = 2  # left after differencing, at least
 _ERRORS_PER_DEVIATION = 10  # one-step errors are about this much smaller than the series' spread
 _LEAST_VARIANCE = 1e-6  # of those errors, scaled to about 1
-_MEAN_MONTH = 365.25 / 12  # days
 
 
 @dataclass(frozen=True)
@@ -125,4 +125,4 @@ def _trading_days(months: np.ndarray) -> np.ndarray:
     """[month, 3] days, Saturdays and Sundays, less their means."""
     first, stop = (Frequency.MONTHLY.first_days(months + ahead).astype("datetime64[D]") for ahead in (0, 1))
     counts = np.stack([np.busday_count(first, stop, weekmask=days) for days in ("1111111", "Sat", "Sun")], 1)
-    return counts - _MEAN_MONTH / np.array([1, 7, 7])
+    return counts - MEAN_MONTH / np.array([1, 7, 7])

@@ -12,13 +12,13 @@ import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
+from forecastnet.data.dates import YEAR_DAYS
 from forecastnet.models.daily.bordered_system import solve_bordered
 from forecastnet.models.robust import gaussian_kernel, outlier_weights, robust_scale, weighted_mean
 
 WEEKS = 260
 CONTEXT = 7 * WEEKS
 WEEKS_AHEAD = 105  # enough for the longest horizon
-YEAR_DAYS = 365.25
 YEARS = (torch.arange(CONTEXT + 7 * WEEKS_AHEAD) - CONTEXT + 1.0) / YEAR_DAYS  # 0 on the last day seen
 
 _RAMP_WEEKS = 5

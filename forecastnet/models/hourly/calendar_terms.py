@@ -5,8 +5,9 @@ import torch
 from torch import Tensor
 from torch.nn.functional import one_hot
 
+from forecastnet.data.dates import YEAR_DAYS
 from forecastnet.data.moving_seasons import RAMADAN_DAYS
-from forecastnet.models.hourly.smoothing import DAYS_PER_YEAR, yearly_waves
+from forecastnet.models.hourly.smoothing import yearly_waves
 
 _HARMONICS = 6
 _HARMONIC_DECAY = 1.5  # the prior spread of harmonic k is that of the first over k to this power
@@ -48,7 +49,7 @@ def opening_terms(days: Tensor, steps: list[int], weekend: Tensor) -> dict[str, 
         month, years = date.astype("datetime64[M]"), np.arange(-len(days) // 365 - 1, len(days) // 365 + 2)
         dates = ((month + 12 * years).astype("datetime64[D]") + (date - month)).astype(np.int64)
         since = days.numpy() - dates[np.searchsorted(dates, days.numpy(), side="right") - 1]
-        tooth += torch.from_numpy(0.5 - since / DAYS_PER_YEAR)
+        tooth += torch.from_numpy(0.5 - since / YEAR_DAYS)
     return {"opening": torch.cat([teeth, teeth * (weekend - 2 / 7)])}
 
 

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
-from forecastnet.data.dates import weekday
+from forecastnet.data.dates import YEAR_DAYS, weekday
 from forecastnet.models.hourly.calendar_terms import (
     opening_terms,
     prior_spreads,
@@ -17,7 +17,7 @@ from forecastnet.models.hourly.calendar_terms import (
 from forecastnet.models.hourly.grid import Grid
 from forecastnet.models.hourly.level import Step, recent_step, smooth_levels, yearly_steps
 from forecastnet.models.hourly.regression import LEAST_NOISE, Design, fit_regression
-from forecastnet.models.hourly.smoothing import DAYS_PER_YEAR, bridged
+from forecastnet.models.hourly.smoothing import bridged
 from forecastnet.models.hourly.special_days import special_days, special_effect
 from forecastnet.models.hourly.weather import Response, Weather, seasonal_normal, weather_terms
 from forecastnet.models.robust import robust_scale, weighted_mean
@@ -63,7 +63,7 @@ def decompose(grid: Grid, values: Tensor) -> Decomposition:
     amplitude = max(float((values[-_YEAR:] - values[-_YEAR:].mean()).abs().mean()), _LEAST_AMPLITUDE)
     days, weekend = torch.from_numpy(calendar.days), torch.from_numpy(calendar.weekend).float()
     weekdays = torch.from_numpy(weekday(calendar.days)).long()
-    years = ((days - days[past - 1]) / DAYS_PER_YEAR).clamp(max=_DRIFT_AHEAD)
+    years = ((days - days[past - 1]) / YEAR_DAYS).clamp(max=_DRIFT_AHEAD)
     special = special_days(calendar)
     weather = None if grid.temperature is None else weather_terms(grid.temperature, seen, days, weekend, years)
 

@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 import torch
 from torch import Tensor
 
+from forecastnet.data.dates import YEAR_DAYS
 from forecastnet.models.hourly.level import OLDEST_STEP, past_steps
-from forecastnet.models.hourly.smoothing import DAYS_PER_YEAR, penalized_solve, regularized
+from forecastnet.models.hourly.smoothing import penalized_solve, regularized
 from forecastnet.models.robust import weighted_mean
 
 _HALF_LIFE = 1100.0  # days
@@ -112,5 +113,5 @@ def _fit_days(means: Tensor, weights: Tensor, design: Design, amplitude: float) 
         elif moves.abs().max() < _LARGE_MOVE * noise and passes >= _FEWEST_PASSES + bool(len(steps)):
             break
     gentle = moves.clamp(-_LARGE_MOVE * noise, _LARGE_MOVE * noise)  # a jump is no growth
-    growth = coefficients[1] - gentle @ faded / ((spans * faded).sum() / DAYS_PER_YEAR).clamp(min=1)
+    growth = coefficients[1] - gentle @ faded / ((spans * faded).sum() / YEAR_DAYS).clamp(min=1)
     return Regression(coefficients, level, step_sizes * (step_days < length - OLDEST_STEP) @ steps, growth, robust)

@@ -6,7 +6,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-DAYS_PER_YEAR = 365.25
+from forecastnet.data.dates import YEAR_DAYS
+
 _LARGEST_EXPONENT = 20.0
 _ROUNDING = 1e-5  # of a float32 Gram matrix
 _HALF_LIVES_KEPT = 12  # older values weigh under 0.03%
@@ -33,13 +34,13 @@ def decay(exponent: Tensor) -> Tensor:
 
 def yearly_waves(days: Tensor, harmonics: int) -> Tensor:
     """[2 * harmonics, day] the cosine and the sine of each harmonic in turn."""
-    angle = (2 * math.pi / DAYS_PER_YEAR * days.double()) * torch.arange(1, harmonics + 1)[:, None]
+    angle = (2 * math.pi / YEAR_DAYS * days.double()) * torch.arange(1, harmonics + 1)[:, None]
     return torch.stack([angle.cos(), angle.sin()], 1).flatten(0, 1).float()
 
 
 def season_distance(days_apart: Tensor) -> Tensor:
     """Days between two dates when their years are ignored."""
-    return (days_apart - DAYS_PER_YEAR * (days_apart / DAYS_PER_YEAR).round()).abs()
+    return (days_apart - YEAR_DAYS * (days_apart / YEAR_DAYS).round()).abs()
 
 
 def bridged(values: Tensor, known: Tensor) -> Tensor:

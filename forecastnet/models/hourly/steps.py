@@ -3,11 +3,12 @@
 import torch
 from torch import Tensor
 
+from forecastnet.data.dates import YEAR_DAYS
 from forecastnet.models.hourly.autoregression import REACH, autoregression
 from forecastnet.models.hourly.climate import climate
 from forecastnet.models.hourly.decomposition import Decomposition
 from forecastnet.models.hourly.similar_days import similar_days
-from forecastnet.models.hourly.smoothing import DAYS_PER_YEAR, decay
+from forecastnet.models.hourly.smoothing import decay
 
 RECENT_DAYS = 28
 _FADE_HOURS = 96.0  # in which the autoregression fades by a factor of e, past its reach
@@ -26,7 +27,7 @@ class Steps:
         self.day, self.hour, self.whole_days = cells // 24, cells % 24, end // 24
         self.yesterday = end - 24 + lead % 24  # the latest cell at each step's hour
         self.level = parts.level[self.whole_days - 1]
-        self.growth = parts.growth * lead / (24 * DAYS_PER_YEAR)
+        self.growth = parts.growth * lead / (24 * YEAR_DAYS)
         self.step = torch.tensor(parts.step.size if parts.step else 0.0)
         # [cell] all but the level and the residual
         self.fitted = (parts.season + parts.week + parts.special + parts.weather).flatten()

@@ -9,10 +9,11 @@ A few years therefore tell the distribution better in this way than by demand's 
 import torch
 from torch import Tensor
 
+from forecastnet.data.dates import YEAR_DAYS
 from forecastnet.models.base import QUANTILES
 from forecastnet.models.hourly.decomposition import Decomposition
 from forecastnet.models.hourly.grid import Grid
-from forecastnet.models.hourly.smoothing import DAYS_PER_YEAR, decay, season_distance
+from forecastnet.models.hourly.smoothing import decay, season_distance
 from forecastnet.models.hourly.weather import Response
 from forecastnet.models.normal_weather import SPELL_DAYS, NormalTemperature
 
@@ -62,7 +63,7 @@ def _replays(parts: Decomposition, response: Response, sources: Tensor, cells: T
 
 def _climate(temperature: Tensor, known: Tensor, days: int) -> tuple[Tensor, Tensor]:
     """Normal temperature [day, 24], and the mean size of a day's anomalies [day, 1], on so many `days` of the grid."""
-    years = torch.arange(days) / DAYS_PER_YEAR
+    years = torch.arange(days) / YEAR_DAYS
     mean, swing = NormalTemperature.fit(temperature.T, known.expand(24, -1), years, SPELL_DAYS)
     return mean.T, swing.mean(0)[:, None]
 
