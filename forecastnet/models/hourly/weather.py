@@ -69,9 +69,10 @@ class Response:
     normal: Tensor  # [day, 24] the effect of normal weather
 
     def departure(self, temperature: Tensor, days: Tensor) -> Tensor:
-        """[day, 24] from `normal`, if these `days` of the grid came in a row with that `temperature` [day, 24]."""
-        terms = _design(temperature.clamp(*self.limits), *(values[days] for values in self.calendar))
-        return terms.times(self.coefficients).T - self.normal[days]
+        """[run, day, 24] from `normal`, if these `days` of the grid had that `temperature` [run, day, 24]."""
+        calendar = (values[days].repeat(len(temperature)) for values in self.calendar)
+        effect = _design(temperature.clamp(*self.limits), *calendar).times(self.coefficients)
+        return effect.T.unflatten(0, (len(temperature), -1)) - self.normal[days]
 
 
 def weather_terms(temperature: Tensor, seen: Tensor, days: Tensor, weekend: Tensor, years: Tensor) -> Weather | None:
@@ -85,7 +86,7 @@ def weather_terms(temperature: Tensor, seen: Tensor, days: Tensor, weekend: Tens
     met = filled[:past][paired].aminmax()
     limits = met.min - _EXTRAPOLATION, met.max + _EXTRAPOLATION
     filled = filled.clamp(*limits)
-    terms = _design(filled, days[:length], weekend[:length], years[:length])
+    terms = _design(filled[None], days[:length], weekend[:length], years[:length])
     known = trust[:past].mean(1) > 0.5
     unknown = (~known).nonzero()[:, 0]
     if len(unknown):  # those days still teach the calendar's effects, at normal weather
@@ -94,8 +95,9 @@ def weather_terms(temperature: Tensor, seen: Tensor, days: Tensor, weekend: Tens
     return Weather(terms, filled, trust, limits)
 
 
-def _design(filled: Tensor, days: Tensor, weekend: Tensor, years: Tensor) -> Design:
-    views = _hourly_views(filled)
+def _design(runs: Tensor, days: Tensor, weekend: Tensor, years: Tensor) -> Design:
+    """The terms of temperatures [run, day, 24], for one run's days after another's."""
+    views, filled = _hourly_views(runs), runs.flatten(0, 1)
     hourly = _hinges(views, _HOURLY_HINGES)
     felt, factors = views["last 3 hours"], (weekend, *yearly_waves(days, 1), years)
     for degrees in (_soft(_COMFORT[0] - felt), _soft(felt - _COMFORT[1])):
@@ -123,11 +125,12 @@ def seasonal_normal(values: Tensor, weights: Tensor, days: Tensor, wanted: Tenso
 
 
 def _hourly_views(temperature: Tensor) -> dict[str, Tensor]:
-    """Each is [24, day]."""
-    hours, places = temperature.flatten(), torch.arange(temperature.numel())
+    """Each is [24, run * day]."""
+    hours = temperature.flatten(1).T
+    places = torch.arange(len(hours))
     views = {name: exponential_mean(hours, half_life) for name, half_life in _HALF_LIVES.items()}
     views |= {name: hours[(places + ahead).clamp(0, len(hours) - 1)] for name, ahead in _HOURS_AHEAD.items()}
-    return {name: view.view(-1, 24).T.contiguous() for name, view in views.items()}
+    return {name: view.unflatten(0, (-1, 24)).permute(1, 2, 0).flatten(1).contiguous() for name, view in views.items()}
 
 
 def _hinges(views: dict[str, Tensor], table: dict[str, tuple[tuple[int, ...], tuple[int, ...], float]]) -> Terms:

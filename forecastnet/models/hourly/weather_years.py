@@ -21,7 +21,7 @@ _YEAR = 365  # days
 _FEWEST_DAYS = 350  # with temperatures
 _REPLAYS = 128
 _LONGEST_SHIFT = 60  # days from a source's date
-_WARM_UP = 4  # days replayed before the first one wanted, since buildings store heat
+_WARM_UP = 7  # days replayed before the first one wanted, since buildings store heat
 _DAYS_PER_PASS = 2048  # their terms then stay in the processor's cache
 _MOST_SHARE = 0.9  # of the replayed quantiles, against the network's
 _FADE_HOURS = 60.0  # in which the last known weather ceases to matter, by a factor of e
@@ -48,16 +48,16 @@ def with_weather_years(quantiles: Tensor, forecast: Tensor, parts: Decomposition
 def _replays(parts: Decomposition, response: Response, sources: Tensor, cells: Tensor) -> tuple[Tensor, Tensor]:
     """Two of [step, replay]: the weather's departure from normal, and what the regression missed on the source day."""
     past, first = len(sources), int(cells.min()) // 24 - _WARM_UP
-    days = torch.arange(first, int(cells.max()) // 24 + 1)
+    days = torch.arange(first, len(parts.temperature))  # one more than the horizon's, as an hour's terms look ahead
     normal, swing = _climate(parts.temperature[:past], sources.float(), len(parts.temperature))
     anomaly = (parts.temperature[:past] - normal[:past]) / swing[:past]
     source = _source_days(sources, days)
     departures = [
-        response.departure((normal[days] + anomaly[some] * swing[days]).flatten(0, 1), days.repeat(len(some)))
+        response.departure(normal[days] + anomaly[some] * swing[days], days)
         for some in source.split(max(_DAYS_PER_PASS // len(days), 1))
     ]
     residuals = (parts.adjusted - parts.hindsight[:, None])[source]
-    weather, residual = (part.view(_REPLAYS, -1).T[cells - 24 * first] for part in (torch.cat(departures), residuals))
+    weather, residual = (part.flatten(1).T[cells - 24 * first] for part in (torch.cat(departures), residuals))
     return weather, residual
 
 
