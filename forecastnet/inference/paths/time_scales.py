@@ -118,9 +118,9 @@ TIME_SCALES = {
     ),
     Frequency.HOURLY: TimeScales(
         (
-            Process(0.03, 4), Process(0.15, 120, lag=24, shock_memory=5), Process(0.42, 48), Process(0.28, 600),
-            Process(0.12, np.inf),
+            Process(0.02, 4), Process(0.12, 120, lag=24, shock_memory=5), Process(0.36, 48), Process(0.3, 600),
+            Process(0.2, np.inf),
         ),
-        doubling=8760, volatility=0.55, horizon=504, stride=720, origins=12, prior_origins=3,
+        doubling=8760, volatility=0.7, horizon=504, stride=720, origins=12, prior_origins=6,
     ),
 }  # fmt: skip
