@@ -62,10 +62,13 @@ def origins_between(first: np.ndarray, stop: np.ndarray) -> tuple[np.ndarray, np
     return series, np.arange(len(series)) + (first - np.cumsum(count) + count)[series]
 
 
-def sample_pairs(series: np.ndarray, origin: np.ndarray, limit: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+def sample_pairs(
+    series: np.ndarray, origin: np.ndarray, limit: int, seed: int, weights: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     if len(series) <= limit:
         return series, origin
-    chosen = np.sort(np.random.default_rng(seed).choice(len(series), limit, replace=False))
+    chances = None if weights is None else weights / weights.sum()
+    chosen = np.sort(np.random.default_rng(seed).choice(len(series), limit, replace=False, p=chances))
     return series[chosen], origin[chosen]
 
 

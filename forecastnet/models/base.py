@@ -108,6 +108,8 @@ class TrainingConfig:
     goal: float = 0.0  # stop once the mean squared residual is this small
     horizon: int = 1  # periods of target in an example; 0 for one example per series, at its end
     max_examples: int = 20_000  # windows; a seeded sample beyond this
+    half_life: float | None = None  # periods of age that halve a window's chance to be in that sample
+    noise: float = 1.0  # scales the model's `training_noise`
 
 
 class Model(nn.Module):

@@ -1,7 +1,7 @@
 """What `monthly` and `daily` share: decompose the history, let the network read it, and train on quantile loss."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar, NamedTuple
 
@@ -36,8 +36,6 @@ _USUAL_NOISE, _NOISE_DISCOUNT = 0.07, 0.6
 _LARGE_CORRECTION = 8.0  # in units of noise; a window with a larger one has less say, for the same reason
 _HORIZON_BLUR = 0.6  # of that on the history
 _GOLDEN_RATIO = 0.6180339887  # its multiples fall evenly between 0 and 1
-_TUNING_RATE = 2e-4
-_TUNING_STEPS = 100
 
 
 @dataclass(frozen=True)
@@ -57,6 +55,15 @@ class Reading(NamedTuple):
     findings: Sequence[Finding]
 
 
+class TuningSettings(NamedTuple):
+    """For fine-tuning; see `TrainingConfig`. One panel holds few years, so its inputs are blurred more."""
+
+    learning_rate: float
+    steps: int
+    noise: float
+    half_life: float | None = None
+
+
 class PretrainedModel(Model):
     options_type = PretrainedOptions
     uses_calendar = True
@@ -71,6 +78,7 @@ class PretrainedModel(Model):
     max_examples: ClassVar[int]
     steps_per_example: ClassVar[int]  # drawn from its horizon
     half_importance: ClassVar[float]  # the step ahead that is drawn half as often as the first
+    tuning: ClassVar[TuningSettings]
 
     def __init__(self, options: PretrainedOptions, frequency: Frequency) -> None:
         super().__init__(options, frequency)
@@ -82,7 +90,8 @@ class PretrainedModel(Model):
     def forward(self, windows: Windows) -> Prediction:
         base, inputs, findings = self.read(windows)
         size = max(16 * (_COLUMNS_PER_PASS // windows.horizon // 16), 16)  # products are fastest on whole vectors
-        passes = [self._ensemble_mean(lot) for lot in map(NetworkInputs, *(part.split(size, -1) for part in inputs))]
+        lots = zip(*(part.split(size, -1) for part in inputs), strict=True)
+        passes = [self.quantiles(NetworkInputs(*(part.contiguous() for part in lot))) for lot in lots]
         point, (below, above) = (
             torch.cat(kind, -1).mT.double() * (base.scale.size * base.exposure) for kind in zip(*passes, strict=True)
         )
@@ -90,23 +99,28 @@ class PretrainedModel(Model):
         below[1:, closed] = below[1:, closed].maximum(point[closed] * torch.tensor(QUANTILE_KNOTS[1:])[:, None, None])
         return Prediction(point, partial(base.components, point), below, above, findings)
 
-    def _ensemble_mean(self, inputs: NetworkInputs) -> list[Tensor]:
-        inputs = NetworkInputs(*(part.contiguous() for part in inputs))
+    def quantiles(self, inputs: NetworkInputs) -> tuple[Tensor, Tensor]:
+        """The members' mean of what `QuantileNetwork` gives."""
         outputs = [member(inputs) for member in self.members]
-        return [sum(kind[1:], kind[0]) / len(outputs) for kind in zip(*outputs, strict=True)]
+        median, distances = (sum(kind[1:], kind[0]) / len(outputs) for kind in zip(*outputs, strict=True))
+        return median, distances
 
     def training_config(self, tuning: bool) -> TrainingConfig:
         options = self.options
-        rate, decay = (_TUNING_RATE, 0.0) if tuning else (options.learning_rate, options.weight_decay)
-        return TrainingConfig(
+        rate, decay = (self.tuning.learning_rate, 0.0) if tuning else (options.learning_rate, options.weight_decay)
+        config = TrainingConfig(
             "loss",
             optimizer=partial(torch.optim.AdamW, lr=rate, weight_decay=decay, fused=True),
-            steps=_TUNING_STEPS if tuning else options.steps,
+            steps=options.steps,
             batch_size=self.batch_size,
             anneal=True,
             horizon=self.frequency.traits.holdout_horizon,
-            max_examples=self.max_examples // 2 if tuning else self.max_examples,
+            max_examples=self.max_examples,
         )
+        if not tuning:
+            return config
+        _, steps, noise, half_life = self.tuning
+        return replace(config, steps=steps, max_examples=self.max_examples // 2, half_life=half_life, noise=noise)
 
     def examples(self, windows: Windows, future_target: Tensor) -> Examples:
         """The same number of steps from any horizon, by systematic sampling of those with a known outcome."""

@@ -160,7 +160,9 @@ def training_windows(model: Model, config: TrainingConfig, panel: Panel, seed: i
     else:
         series, origin = origins_between(panel.start + model.min_history, panel.end)
         keep = usable(model, panel, series, origin) & (panel.target.count(series, origin, origin + config.horizon) > 0)
-    series, origin = sample_pairs(series[keep], origin[keep], config.max_examples, seed)
+    series, origin = series[keep], origin[keep]
+    recency = 0.5 ** ((panel.end[series] - origin) / config.half_life) if config.half_life else None
+    series, origin = sample_pairs(series, origin, config.max_examples, seed, recency)
     return window_set(model, panel, series, origin, config.horizon) if len(series) else None
 
 

@@ -32,7 +32,7 @@ from forecastnet.training.recalibration import recalibrated
 
 _MAX_STEPS = 1_000_000
 _LEAST_GAIN = 0.5  # percent of the error; smaller gains on the held-out stretch did not last into the next year
-_TUNED_SHARES = (0.5, 1.0)  # of the way from the base's weights to the tuned ones
+_TUNED_SHARES = (0.25, 0.5, 1.0)  # of the way from the base's weights to the tuned ones
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from forecastnet.inference.running import run_model
 from forecastnet.inference.trained import Checkpoint
 from forecastnet.models.base import Examples, Model, TrainingConfig, seeded, usual_precision
 from forecastnet.models.registry import architecture_of, build_model, check_seed, model_type
+from forecastnet.models.training_noise import NOISE_SCALE
 from forecastnet.training.batches import ValidationBatch
 from forecastnet.training.provenance import describe_run, with_finetuning
 from forecastnet.training.recalibration import first_calibration, recalibrated
@@ -108,7 +109,7 @@ class ForecastModule(LightningModule):
         with usual_precision():
             if self.config.method == "loss":
                 with seeded(self._step_seed(batch_idx), self.device):
-                    loss = self.model.loss(batch)
+                    loss = self.model.loss(batch | {NOISE_SCALE: torch.tensor(self.config.noise)})
             else:
                 loss = self._solve(batch) if self.config.method == "solve" else self._least_squares_step(batch)
         self.train_loss.update(loss.detach())

@@ -25,6 +25,7 @@ class EventScales:
     longest_delay: int  # of a late reading
     smallest_change: float  # in units of noise; below it, real series show how often a change lasts
     rare_event_rate: float = 1.0  # scales the chances of events that a history plainly shows, and that so bias nothing
+    last_year_spells: float = 0.0  # their chance; few other spells fall a year before a short horizon
 
 
 class Events:
@@ -37,9 +38,11 @@ class Events:
         self.time = np.arange(demand.shape[1]) - context  # -1 is the last period seen
 
     def add_all(self, rate: np.ndarray) -> None:
-        """`rate` [window] scales the chances of changes: sites have many of their own."""
+        """`rate` [window] scales the chances of changes, as sites have many of their own. At 0 there is no event."""
         rare = self.scales.rare_event_rate
         changes = {self.steps: 0.11, self.spells: 0.17, self.closures: 0.025, self.openings: 0.035 * rare}
+        if self.scales.last_year_spells:
+            changes[self.last_year_spells] = self.scales.last_year_spells
         habits = {
             self.seasonal_openings: 0.025 * rare,
             self.rooftop_solar: 0.04,
@@ -55,8 +58,9 @@ class Events:
         }
         for event, chance in changes.items():
             self._sometimes(event, chance * rate)
-        for event, chance in (habits | faults | {self.short_histories: 0.25}).items():
-            self._sometimes(event, np.full_like(rate, chance))
+        for event, chance in (habits | faults).items():
+            self._sometimes(event, chance * (rate > 0))
+        self._sometimes(self.short_histories, np.full_like(rate, 0.25))
 
     def _sometimes(self, event: Callable[[np.ndarray], None], chance: np.ndarray) -> None:
         rows = np.flatnonzero(self.random.uniform(size=len(chance)) < chance)
@@ -68,11 +72,17 @@ class Events:
         self.demand[rows] *= np.exp(self._size(rows) * (self._periods_in(rows, self.scales.oldest) / length).clip(0, 1))
 
     def spells(self, rows: np.ndarray) -> None:
-        """They end at once, or fade as a lockdown does."""
-        periods_in, length = (
-            self._periods_in(rows, self.scales.oldest),
-            np.ceil(self._between(rows, *self.scales.spell)),
-        )
+        self._spell(rows, self._periods_in(rows, self.scales.oldest), np.ceil(self._between(rows, *self.scales.spell)))
+
+    def last_year_spells(self, rows: np.ndarray) -> None:
+        """A lockdown or an outage near the horizon's dates a year earlier, which is not to be forecast again."""
+        year = self.scales.year
+        length = self._between(rows, year / 50, year / 3)
+        age = year * self._uniform(rows, 0.88, 1) + length * self._uniform(rows)
+        self._spell(rows, self.time + age, length)
+
+    def _spell(self, rows: np.ndarray, periods_in: np.ndarray, length: np.ndarray) -> None:
+        """It ends at once, or fades as a lockdown does."""
         fading = np.where(self._uniform(rows) < 0.3, length * self._uniform(rows, 0.2, 1), 1e-3)
         depth = (periods_in > 0) * np.exp(-((periods_in - length).clip(0) / fading).clip(0, 20))
         self.demand[rows] *= np.exp(self._size(rows, largest=5) * depth)

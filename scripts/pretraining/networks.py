@@ -11,11 +11,13 @@ from benchmarks.regions import is_held_out
 
 from forecastnet.data.frequency import Frequency
 from forecastnet.data.panel import Panel
+from forecastnet.data.windows import WindowSet
 from forecastnet.inference.calibration import Calibration
 from forecastnet.inference.running import run_model
 from forecastnet.inference.selection import origins_between, sample_pairs, usable, window_set
 from forecastnet.inference.trained import Checkpoint
 from forecastnet.models.base import Model
+from forecastnet.models.monthly.model import Monthly
 from forecastnet.models.registry import build_model
 from forecastnet.notes import muted_notes
 from forecastnet.training import DemandDataModule, ForecastModule
@@ -31,6 +33,7 @@ Corpus = dict[Source, list[Series]]
 
 _CALIBRATION_STEPS = 60_000  # windows times their horizon
 _CALIBRATION_LEVEL = 80
+_STEADY_WINDOWS = 50_000
 
 
 def pretrain(
@@ -55,6 +58,10 @@ def pretrain(
         trained_on = _regions(data, lambda code: code not in recipe.calibration_regions)
         stream = Stream(recipe, model, trained_on, int(recipe.windows_per_round * min(size, 1)), seed)
         run_trainer(module, DemandDataModule(stream, module, passes=recipe.passes), hardware, progress)
+        if isinstance(model, Monthly) and (
+            regions := _unaltered(model, trained_on, _STEADY_WINDOWS, frequency.year, seed)
+        ):
+            model.fit_steady(regions)
         calibration = _calibration(model, _regions(data, recipe.calibration_regions.__contains__), size, seed)
     progress.unlink(missing_ok=True)
     return Checkpoint(recipe.model, model, calibration, _provenance(data, frequency, seed))
@@ -65,20 +72,27 @@ def _regions(data: Corpus, wanted: Callable[[str], bool]) -> Corpus:
     return {source: many for source, many in kept.items() if many}
 
 
+def _unaltered(model: Model, data: Corpus, most: int, horizon: int, seed: int) -> WindowSet | None:
+    """A sample of the regions' own windows; None if there are only sites."""
+    many = [series for source, some in data.items() if not source.sites for series in some]
+    if not many:
+        return None
+    panel = _panel(many, model.frequency)
+    series, origin = origins_between(panel.start + model.min_history, panel.end)
+    good = usable(model, panel, series, origin)
+    return window_set(model, panel, *sample_pairs(series[good], origin[good], most, seed), horizon)
+
+
 def _calibration(model: Model, unseen: Corpus, size: float, seed: int) -> Calibration:
     """The network's own quantiles, widened if they prove too narrow on regions that it never saw.
 
     They are never narrowed: those regions share their years with the others, which makes them easier than the future.
     """
     nominal, horizon = Calibration.nominal(model.max_horizon), model.frequency.traits.holdout_horizon
-    many = [series for source, some in unseen.items() if not source.sites for series in some]
-    if not many:  # after an early cut-off; forecasts then say so
+    windows = _unaltered(model, unseen, int(_CALIBRATION_STEPS * min(size, 1)) // horizon + 1, horizon, seed)
+    if windows is None:  # after an early cut-off; forecasts then say so
         return nominal
-    panel = _panel(many, model.frequency)
-    series, origin = origins_between(panel.start + model.min_history, panel.end)
-    good = usable(model, panel, series, origin)
-    pairs = sample_pairs(series[good], origin[good], int(_CALIBRATION_STEPS * min(size, 1)) // horizon + 1, seed)
-    measured = Calibration.fit([run_model(model, window_set(model, panel, *pairs, horizon))])
+    measured = Calibration.fit([run_model(model, windows)])
     widening = max(measured.multiplier(_CALIBRATION_LEVEL, horizon).mean(), 1)
     return replace(measured, growth=nominal.growth * widening, quantiles=nominal.quantiles)
 

@@ -45,15 +45,17 @@ class Recipe:
     event_scales: EventScales
     long_share: float  # with the longest horizon
     temperature_share: float  # of those that have temperatures, and keep them
+    plain_share: float  # with no event put in
     blended_share: float  # of the real ones
     regrown_share: float
+    growth_spread: float  # per year, of the growth that those are given
     shutdown_share: float = 0.0
 
 
 MONTHLY = Recipe(
     model="monthly",
     until="2025-04",
-    options={"width": 64, "members": 1, "steps": 4500, "learning_rate": 0.004, "weight_decay": 0.1, "blur": 0.25},
+    options={"width": 40, "members": 1, "steps": 6000, "learning_rate": 0.004, "weight_decay": 0.1, "blur": 0.25},
     batch_size=256,
     windows_per_round=50_000,
     passes=3,
@@ -63,6 +65,7 @@ MONTHLY = Recipe(
         Source("monthly/us_eia_national.csv", EIA_861, 0.01),
         Source("monthly/ember.csv", EMBER, 0.12),
         Source("monthly/eurostat.csv", EUROSTAT, 0.1),
+        Source("daily/us_eia930_temperature.parquet", EIA_930_WEATHER, 0.015),
         Source("daily/brazil_ons.csv", ONS, 0.012),
         Source("daily/uk_neso.csv", NESO, 0.003),
         Source("sites/us_utilities_monthly.parquet", EIA_861, 0.12, until="2017-12", sites=True),
@@ -85,17 +88,19 @@ MONTHLY = Recipe(
     ),
     long_share=0.1,
     temperature_share=0.25,
+    plain_share=0.25,
     blended_share=0.35,
     regrown_share=0.5,
+    growth_spread=0.02,
 )
 
 DAILY = Recipe(
     model="daily",
     until="2022-12-31",  # before the benchmarks' test years, so the shipped file itself can be scored
-    options={"width": 96, "members": 1, "steps": 4600, "learning_rate": 0.004, "weight_decay": 0.1, "blur": 0.3},
+    options={"width": 64, "members": 3, "steps": 7500, "learning_rate": 0.004, "weight_decay": 0.1, "blur": 0.3},
     batch_size=128,
     windows_per_round=32_000,
-    passes=5,
+    passes=4,
     sources=(
         Source("daily/us_eia930.csv", EIA_930, 0.11),
         Source("daily/us_eia930_temperature.parquet", EIA_930_WEATHER, 0.12),
@@ -121,11 +126,14 @@ DAILY = Recipe(
         short_history=(56, 1100),
         longest_delay=4,
         smallest_change=4.5,
+        last_year_spells=0.04,
     ),
     long_share=0.05,
     temperature_share=0.5,
+    plain_share=0.45,
     blended_share=0.0,  # days must stay in place, since weekdays and holidays do
     regrown_share=0.5,
+    growth_spread=0.03,
     shutdown_share=0.025,
 )
 

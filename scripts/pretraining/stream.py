@@ -1,4 +1,4 @@
-"""The endless stream of windows that a recipe trains on. No window comes twice, so no year can be recalled."""
+"""The endless stream of windows that a recipe trains on. Each round's are drawn and varied anew."""
 
 from dataclasses import dataclass, fields, replace
 
@@ -28,7 +28,7 @@ class Cuts:
     temperature: np.ndarray
     origin: np.ndarray
     country: np.ndarray
-    event_rate: np.ndarray
+    event_rate: np.ndarray  # 0 for a plain window
 
     def __getitem__(self, rows: np.ndarray) -> "Cuts":
         return Cuts(*(getattr(self, field.name)[rows] for field in fields(self)))
@@ -78,7 +78,7 @@ class Stream:
         series = generator.choice(len(spare), count, p=spare / spare.sum())
         origin = demand.start[series] + self.min_history + generator.integers(spare[series])
         stretch = series, origin - self.context, self.context + horizon
-        rate = np.full(count, event_rate)
+        rate = event_rate * (generator.uniform(size=count) >= self.recipe.plain_share)
         return Cuts(demand.window(*stretch), pool.temperature.window(*stretch), origin, pool.countries[series], rate)
 
     def _varied(self, generator: np.random.Generator, pool: Pool, share: float, horizon: int, rate: float) -> Cuts:
@@ -100,7 +100,8 @@ class Stream:
 
         rows = np.flatnonzero(generator.uniform(size=count) < recipe.regrown_share)
         years = np.arange(-self.context, horizon) / year
-        growth, swing = generator.normal(0.01, 0.02, (len(rows), 1)), generator.normal(0, 0.012, (len(rows), 1))
+        growth = generator.normal(0.01, recipe.growth_spread, (len(rows), 1))
+        swing = generator.normal(0, 0.012, growth.shape)
         cycle = log_uniform(generator, 4, 20, growth.shape) / (2 * np.pi)  # years per radian
         phase = generator.uniform(0, 2 * np.pi, growth.shape)
         power = log_uniform(generator, 0.6, 1.3, growth.shape)

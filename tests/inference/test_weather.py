@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import forecastnet as fn
-from tests.inference.planning import grid, temperatures, weather_driven
+from tests.inference.planning import grid, naive, temperatures, weather_driven
 from tests.simulated import days, notes
 
 HISTORY, EFFECT = weather_driven()
@@ -106,3 +106,13 @@ def test_given_weather_is_not_replayed_or_moved():
     future = pd.DataFrame({"ds": pd.date_range("2024-01-01", periods=31), "temperature": 2.0})
     plain, recorded = (fn.forecast(HISTORY, level=80, future=future, weather=record) for record in (None, RECORD))
     pd.testing.assert_frame_equal(plain, recorded)
+
+
+def test_given_degree_days_are_not_replayed_by_a_model_that_reads_no_temperature():
+    history = HISTORY.assign(hdd=(15 - HISTORY["temperature"]).clip(0)).drop(columns="temperature")
+    future = pd.DataFrame({"ds": pd.date_range("2024-01-01", periods=60), "hdd": 10.0})
+    drawn = grid(naive("daily").simulate(history, h=60, paths=200, future=future))
+    starts = np.flatnonzero(HISTORY["ds"].dt.day_of_year == 1)[1:]
+    past = np.stack([EFFECT[start + shift :][:60] for start in starts for shift in range(-3, 4)])
+    likeness = np.corrcoef((drawn - drawn.mean(0))[:, 5:], (past - past.mean(0))[:, 5:])[:200, 200:]
+    assert np.median(likeness.max(1)) < 0.5

@@ -72,6 +72,14 @@ def test_a_step_in_days_is_followed_within_two_weeks(since, limit):
     assert f"% from {since}" in notes(rows)
 
 
+@pytest.mark.parametrize(("start", "limit"), [("2019-01-01", 3), ("2021-07-01", 7)], ids=["four springs", "one spring"])
+def test_last_years_lockdown_is_not_forecast_again(start, limit):
+    """Repeating it would miss by 16%. With a single spring on record, it may yet be the series' habit."""
+    history = days(start)
+    depth = np.interp(history["ds"].dt.day_of_year, [74, 77, 120, 220], [0, 0.3, 0.3, 0])
+    assert error(outcome(scaled(history, history["ds"].dt.year == 2022, 1 - depth), "2023-03-01")) < limit
+
+
 @pytest.mark.parametrize(("history", "since"), [(months(96), "2019-04"), (days("2016-01-01"), "2019-06-17")])
 def test_the_range_of_a_closed_site_reaches_zero_and_has_a_width(history, since):
     rows, usual = outcome(scaled(history, history["ds"] >= since, 0)), history["y"].mean()

@@ -12,6 +12,7 @@ from forecastnet.data.windows import Windows
 from forecastnet.inference.arrays import ForecastArrays
 from forecastnet.models.base import QUANTILE_KNOTS, Oddity
 from forecastnet.models.level_shift import ShiftSearch
+from forecastnet.models.monthly.steady import SteadyForecast
 from forecastnet.models.quantile_network import InputSizes, NetworkInputs, QuantileNetwork
 from forecastnet.models.repairs import repaired
 
@@ -114,3 +115,29 @@ def test_scores_and_demand_are_each_others_inverse(score):
     np.testing.assert_allclose(arrays.upper(np.array(QUANTILE_KNOTS[2])), 9 + above[2])
     np.testing.assert_allclose(arrays.score(arrays.upper(np.array(score))), score, atol=1e-9)
     np.testing.assert_allclose(arrays.score(arrays.lower(np.array(score))), -score, atol=1e-9)
+
+
+def steady_inputs(windows):
+    """Two level corrections and three others, over six months, around a base forecast of 1 with a noise of 0.02."""
+    generator = torch.Generator().manual_seed(0)
+    levels, others = torch.randn(2, windows, generator=generator), torch.randn(3, 6, windows, generator=generator)
+    ones = torch.ones(1, 6, windows)
+    return NetworkInputs(ones[:, 0], ones, levels, others, ones, ones, 0.02 * ones[:, 0], ones[:, 0])
+
+
+def test_the_steady_forecast_recovers_planted_gates_despite_gaps_and_outliers():
+    inputs, steady = steady_inputs(3000), SteadyForecast(InputSizes(1, 1, 2, 3, 1, 1, 1))
+    fading = np.exp(-np.arange(6) / 2)[:, None]
+    truth = 0.4 * inputs.level_corrections[1].numpy() * (1 + fading) - 0.3 * inputs.corrections[2].numpy() + 0.2
+    noise = random.normal(0, 0.3, truth.shape) + random.choice([0, 50, np.nan], truth.shape, p=[0.88, 0.02, 0.1])
+    steady.fit([(inputs, torch.tensor(1 + 0.02 * (truth + noise), dtype=torch.float32))])
+    np.testing.assert_allclose(steady.gates, [0, 0.4, 0, 0.4, 0, 0, -0.3, 0.2], atol=0.08)
+    assert np.abs((steady(inputs).numpy() - 1) / 0.02 - truth).mean() < 0.05
+
+
+@pytest.mark.parametrize(("median", "expected"), [(1.002, 1.001), (1.1, 1.075), (0.2, 0.2062)])
+def test_the_network_is_met_half_way_only_while_it_about_agrees(median, expected):
+    distances = torch.tensor([[0.05, 0.1, 0.2], [0.1, 0.3, 0.5]])[..., None, None].expand(-1, -1, 6, 1)
+    unfitted = SteadyForecast(InputSizes(1, 1, 2, 3, 1, 1, 1))
+    moved = unfitted.moderated(steady_inputs(1), torch.full((6, 1), median), distances)
+    np.testing.assert_allclose(moved, expected, atol=1e-4)

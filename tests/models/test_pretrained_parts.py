@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.ndimage import median_filter
 
+from forecastnet.models.daily.bordered_system import solve_bordered
 from forecastnet.models.daily.decomposition import local_mean
 from forecastnet.models.format1.network import Corrector, Inputs
 from forecastnet.models.robust import autocorrelations, ridge, ridge_by_column, running_median, upper_median
@@ -95,3 +96,16 @@ def test_the_ensemble_and_its_mean_equal_plain_networks():
     np.testing.assert_allclose(torch.cat([correction[:, None], spreads], 1), expected, atol=1e-7)
     correction, spreads = network.ensemble_mean(inputs)
     np.testing.assert_allclose(torch.cat([correction[None], spreads]), expected.mean(0), atol=1e-7)
+
+
+@given(st.integers(1, 8), st.integers(1, 4), st.integers(0, 1000))
+def test_a_bordered_system_has_the_solution_of_a_dense_one(walk, dense, seed):
+    generator = np.random.default_rng(seed)
+    matrix = generator.uniform(-1, 1, (2, walk + dense, walk + dense))
+    matrix = matrix + matrix.mT + 2 * (walk + dense) * np.eye(walk + dense)
+    matrix[:, :walk, :walk] *= np.abs(np.arange(walk)[:, None] - np.arange(walk)) < 2
+    moments = generator.normal(size=(2, walk + dense, 1))
+    whole = torch.tensor(np.concatenate([matrix, moments], 2))
+    diagonals = (whole[:, :walk, :walk].diagonal(offset, 1, 2).T for offset in (0, 1))
+    solved = solve_bordered(*diagonals, whole[:, :walk, walk:].transpose(0, 1), whole[:, walk:, walk:])
+    np.testing.assert_allclose(torch.cat(solved, 1), np.linalg.solve(matrix, moments)[..., 0], atol=1e-12)

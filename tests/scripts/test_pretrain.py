@@ -6,7 +6,7 @@ import pandas as pd
 import pretrain
 import pytest
 from pretraining.events import Events
-from pretraining.recipes import MONTHLY, RECIPES
+from pretraining.recipes import DAILY, MONTHLY, RECIPES
 from pretraining.sources import open_data
 
 import forecastnet as fn
@@ -65,8 +65,27 @@ def test_every_change_shows_before_the_origin(event):
     assert (altered(event)[0] != 1).any(1).all()
 
 
+def test_last_years_spells_lie_opposite_the_horizon_and_are_over():
+    context, demand = 800, np.ones((300, 862))
+    Events(np.random.default_rng(0), demand, np.zeros(300), context, DAILY.event_scales).last_year_spells(
+        np.arange(300)
+    )
+    changed = abs(demand - 1) > 0.02
+    assert changed[:, context - 365 : context - 365 + 62].any(1).mean() > 0.95
+    assert changed[:, context:].mean() < 0.01
+
+
 @pytest.mark.parametrize("event", ["spikes", "zeros", "late_readings", "gaps", "part_years", "short_histories"])
 def test_faults_touch_the_history_and_never_the_outcome(event):
     past, ahead = altered(event)
     assert (past != 1).any()
     assert (ahead == 1).all()
+
+
+def test_a_plain_window_may_be_cut_short_but_is_not_altered():
+    demand, rate = np.full((600, 192), 2.0), np.arange(600) % 2.0
+    Events(np.random.default_rng(0), demand, np.zeros(600, dtype=int), 180, MONTHLY.event_scales).add_all(rate)
+    altered = ((demand != 2) & ~np.isnan(demand)).any(1)
+    assert not altered[rate == 0].any()
+    assert altered[rate == 1].mean() > 0.3
+    assert np.isnan(demand[rate == 0, 0]).mean() == pytest.approx(0.25, abs=0.07)

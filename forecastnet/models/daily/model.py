@@ -11,7 +11,7 @@ from forecastnet.models.daily.special_days import FullCalendar
 from forecastnet.models.daily.trend_and_season import CONTEXT
 from forecastnet.models.daily.weather_features import weather_features
 from forecastnet.models.level_shift import Notable, recent_changes
-from forecastnet.models.pretrained import PretrainedModel, PretrainedOptions, Reading, unseen_periods
+from forecastnet.models.pretrained import PretrainedModel, PretrainedOptions, Reading, TuningSettings, unseen_periods
 from forecastnet.models.quantile_network import InputSizes, NetworkInputs
 from forecastnet.models.repairs import repaired
 from forecastnet.models.scale import Scale
@@ -27,15 +27,16 @@ class Daily(PretrainedModel):
         static=127,
         horizon=48,
         level_corrections=13,
-        corrections=46,
+        corrections=47,
         scenarios=13,
         level_scenarios=6,
         corrected_scenarios=8,
     )
-    batch_size = 48
+    batch_size = 96
     max_examples = 6000
-    steps_per_example = 28
+    steps_per_example = 14
     half_importance = 32.0
+    tuning = TuningSettings(learning_rate=2e-3, steps=250, noise=4.0, half_life=730)
 
     def __init__(self, options: PretrainedOptions, frequency: Frequency) -> None:
         super().__init__(options, frequency)
@@ -47,7 +48,7 @@ class Daily(PretrainedModel):
         features = DailyFeatures(decompose(values, observed, windows, FullCalendar), observed, windows.horizon)
         ratio, seen = scale.ratio_of(windows.past_target), windows.past_observed.view(torch.uint8).float()
         history, weather = DailyHistory(features, scale, values, ratio, seen), weather_features(features)
-        base = features.base_forecast(scale)
+        base = features.base_forecast(scale).expecting(weather.expected)
         forecast = base.forecast
         inputs = NetworkInputs(
             static=torch.cat([history.static(), weather.static], 1).T,

@@ -9,6 +9,7 @@ from torch.nn.functional import pad
 
 from forecastnet.models.daily.trend_and_season import CONTEXT, YEARS, harmonics
 from forecastnet.models.degree_days import EFFECT_SPREAD, heating_and_cooling_degrees
+from forecastnet.models.normal_weather import SPELL_DAYS, NormalTemperature, equally_likely
 from forecastnet.models.robust import gaussian_kernel, ridge, robust_scale, smooth
 
 _ROUNDING = 1.2  # °C; of the degrees' thresholds, since a day holds hours on both sides
@@ -17,6 +18,7 @@ _CLIMATE_SPREAD = torch.tensor([10.0, 4, 4, 1.5, 1.5, 0.4, 0.4])  # °C
 _CLIMATE_VARIANCE = 40.0  # °C² per independent day: spells of weather last about a week
 _PERSISTENCE = 0.75  # of a temperature anomaly, from one day to the next
 _INERTIA = torch.tensor([0.1, 0.15, 0.25, 0.5])  # buildings still feel the four days before
+_INERTIA_LAG, _FELT_SHARE = 2, 0.85  # the mean age of those days, and how much of an anomaly their mean keeps
 _ERROR_MEMORY = 0.7  # of what weather does not explain, from one day to the next
 _RESPONSE_MEMORY = 0.8  # weight kept per year of age
 _TYPICAL_NOISE = 0.02
@@ -34,6 +36,23 @@ class DailyWeather:
     spread: Tensor  # [batch, step] from weather that is not known
     normal_degrees: Tensor  # [batch, 4, step] of heating and cooling, °C
     extra_degrees: Tensor  # [batch, 4, step] beyond those, given or fading
+    temperature: Tensor  # °C, NaN where unknown
+    coefficients: Tensor  # [batch, 1, 8] per degree of that day, and of the days before
+
+    def possible_departures(self) -> Tensor:
+        """[outcome, batch, step] equally likely ones, in rising order; 0 as far as the weather is known."""
+        horizon, known = self.spread.shape[1], self.known[:, :CONTEXT]
+        past = self.temperature[:, :CONTEXT].float().nan_to_num()
+        mean, swing = NormalTemperature.fit(past, known, YEARS[: CONTEXT + horizon], SPELL_DAYS)
+        felt = mean[:, CONTEXT - _INERTIA_LAG : -_INERTIA_LAG]
+
+        def effect(departure: Tensor) -> Tensor:
+            temperatures = (mean[:, CONTEXT:] + departure, felt + _FELT_SHARE * departure)
+            degrees = [heating_and_cooling_degrees(temperature, _ROUNDING)[0] for temperature in temperatures]
+            return (self.coefficients @ torch.cat(degrees, 1))[:, 0]
+
+        effects = torch.stack([effect(departure) for departure in equally_likely(swing[:, CONTEXT:])]).sort(0).values
+        return (effects - self.normal[:, CONTEXT:]) * (1 - _fading(horizon)) * (1 - self.known[:, CONTEXT:])
 
 
 @lru_cache(maxsize=8)
@@ -53,7 +72,7 @@ def fit_weather(temperature: Tensor, unexplained: Tensor, weights: Tensor) -> Da
     ]
     normal = (torch.cat(climates, 1) @ _CLIMATE[:, :length]).clamp(min=0)
     anomaly = (degrees - normal) * known[:, None]
-    fading = _PERSISTENCE ** torch.arange(1, length - CONTEXT + 1).clamp(max=100)  # no subnormal floats
+    fading = _fading(length - CONTEXT)
     anomaly[..., CONTEXT:] += anomaly[..., CONTEXT - 1 : CONTEXT] * fading * (1 - known[:, None, CONTEXT:])
     ahead = normal[..., CONTEXT:], anomaly[..., CONTEXT:]
     normal, anomaly = _with_inertia(normal), _with_inertia(anomaly)
@@ -69,7 +88,12 @@ def fit_weather(temperature: Tensor, unexplained: Tensor, weights: Tensor) -> Da
     departure = (effects @ anomaly)[:, 0]
     variance = smooth(departure[:, :CONTEXT].square(), past_known, same_season(length - CONTEXT))
     spread = _SPREAD_PER_DEVIATION * (variance * (1 - fading.square())).sqrt() * (1 - known[:, CONTEXT:])
-    return DailyWeather((effects @ normal)[:, 0], departure, known, spread, *ahead)
+    return DailyWeather((effects @ normal)[:, 0], departure, known, spread, *ahead, temperature, effects)
+
+
+def _fading(horizon: int) -> Tensor:
+    """[step] what is left of the last day's anomaly."""
+    return _PERSISTENCE ** torch.arange(1, horizon + 1).clamp(max=100)  # no subnormal floats
 
 
 def _with_inertia(degrees: Tensor) -> Tensor:

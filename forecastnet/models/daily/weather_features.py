@@ -23,19 +23,24 @@ class WeatherFeatures(NamedTuple):
     static: Tensor  # [batch, 9]
     level_corrections: Tensor  # [batch, 3]
     per_day: Tensor  # [5, batch, step]
-    corrections: Tensor  # [9, batch, step]
+    corrections: Tensor  # [10, batch, step]
+    expected: Tensor  # [batch, step] what the weather to expect adds to that of the history's mean degrees
 
 
 def weather_features(features: DailyFeatures) -> WeatherFeatures:
     weather, noise, horizon = features.parts.weather, features.noise, features.horizon
     if weather is None:
         batch = len(noise)
-        return WeatherFeatures(*map(torch.zeros, [(batch, 9), (batch, 3), (5, batch, horizon), (9, batch, horizon)]))
+        shapes = (batch, 9), (batch, 3), (5, batch, horizon), (10, batch, horizon), (batch, horizon)
+        return WeatherFeatures(*map(torch.zeros, shapes))
     past, ahead = (weather.departure / noise).split([CONTEXT, horizon], 1)
     known, given = weather.known.split([CONTEXT, horizon], 1)
     weights, wide = features.weights * known, same_season(horizon, _WIDE_SEASON)
     slope = ((features.residual / noise * past * weights) @ wide) / ((past.square() * weights) @ wide + _SLOPE_PRIOR)
+    possible = weather.possible_departures()
+    mean, middle = possible.mean(0), possible.chunk(3)[1].mean(0)
     corrections = [
+        (middle - mean) / noise,
         ahead * given,
         ahead * (1 - given),
         ahead * slope,
@@ -56,6 +61,5 @@ def weather_features(features: DailyFeatures) -> WeatherFeatures:
     # A series without temperatures may share a batch with others, and must get what it would alone.
     present = known.amax(1, keepdim=True)
     levels = smooth(past, weights, LEVEL_KERNELS[:, [0, 4, 5]])
-    return WeatherFeatures(
-        torch.cat(static, 1), levels, torch.stack(per_day) * present, torch.stack(corrections) * present
-    )
+    by_day = (torch.stack(per_day), torch.stack(corrections), (mean + middle) / 2)
+    return WeatherFeatures(torch.cat(static, 1), levels, *(part * present for part in by_day))

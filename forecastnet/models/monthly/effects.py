@@ -7,6 +7,7 @@ from torch.nn.functional import pad
 from forecastnet.data.windows import Windows
 from forecastnet.models.degree_days import EFFECT_SPREAD, heating_and_cooling_degrees
 from forecastnet.models.monthly.month_grid import by_year, each_step, month_grid, sharpness
+from forecastnet.models.normal_weather import NormalTemperature, equally_likely
 from forecastnet.models.robust import (
     TINY,
     outlier_weights,
@@ -21,6 +22,7 @@ _CALENDAR_SPREAD = torch.tensor([0.12, 0.06, 0.25])
 TYPICAL_NOISE = 0.03  # of log demand; the prior for a short history
 _MEAN_FEBRUARY = 28.25  # days
 _ROUNDING = 2.0  # °C; of the degrees' thresholds, since a month holds days on both sides
+_SPELL_MONTHS = 1.3  # that make one independent anomaly
 _OUTLIER_LIMIT = 4  # typical changes from month to month
 _VARIANCE_PER_SQUARE = 2.2  # of such a change, over its typical size squared; neighbours are not independent
 _OWN_MONTH_SHARE = 2 / 3  # of the weather's variance in a month; the rest is that of all months
@@ -64,7 +66,13 @@ class MonthlyEffects:
         self.weather = effects[3:, context:].sum(0)  # 0 at normal weather
         self.noise_left: Tensor | float = 1.0
         self.weather_spread: Tensor | None = None
+        # What a smooth normal adds to the mean weather of the past years, in months whose weather is not given.
+        self.expected_weather = torch.zeros_like(self.weather)
         if windows.temperature is not None:
+            normal = _normal_degrees(windows.temperature[:, :context], known[:context])
+            beyond = normal - _same_month_means(degrees, past_known)
+            expected = (beyond * coefficients[3:, None]).sum(0) * (by_year(past_known).amax(0) > 0)
+            self.expected_weather = each_step(expected, windows.horizon) * (1 - known[context:])
             weather = effects[3:, :context].sum(0)
             left = robust_scale(steps - weather.diff(dim=0), paired, prior=TYPICAL_NOISE, prior_weight=1.0, dim=0)
             self.noise_left = (left / size).sqrt()
@@ -77,7 +85,21 @@ class MonthlyEffects:
 
 def _anomalies(features: Tensor, weights: Tensor) -> Tensor:
     """[k, context + step, batch] less their mean in the same month of the past years."""
+    return features - each_step(_same_month_means(features, weights), features.shape[1])
+
+
+def _same_month_means(features: Tensor, weights: Tensor) -> Tensor:
+    """[k, 12, batch]"""
     context = len(weights)
     memory = (by_year(weights) * month_grid(context).season_memory[:, None, None]).add_(1e-9)
     sums = [(by_year(feature[:context]) * memory).sum(0) for feature in features]
-    return features - each_step(torch.stack(sums) / (memory.sum(0) + TINY), features.shape[1])
+    return torch.stack(sums) / (memory.sum(0) + TINY)
+
+
+def _normal_degrees(temperature: Tensor, known: Tensor) -> Tensor:
+    """[4, 12, batch] the mean degrees of each month, from `temperature` [batch, context]."""
+    years = month_grid(len(known)).time[:, 0]
+    mean, swing = NormalTemperature.fit(temperature.float().nan_to_num(), known.T, years, _SPELL_MONTHS)
+    possible = mean[:, :12] + equally_likely(swing[:, :12])
+    degrees = heating_and_cooling_degrees(possible.flatten(0, 1), _ROUNDING)[0]
+    return degrees.unflatten(0, (len(possible), -1)).mean(0).movedim(0, -1)
