@@ -32,6 +32,7 @@ from forecastnet.training.recalibration import recalibrated
 
 _MAX_STEPS = 1_000_000
 _LEAST_GAIN = 0.5  # percent of the error; smaller gains on the held-out stretch did not last into the next year
+_LEAST_GAIN_OF_ONE = 25.0  # the same for a network tuned on one series; it falls as one over their number
 _TUNED_SHARES = (0.25, 0.5, 1.0)  # of the way from the base's weights to the tuned ones
 
 
@@ -109,6 +110,7 @@ def finetune_panel(
     tunable = config.method != "nothing" and steps != 0
     # Weights that descended a little way from the base can be mixed with it. Those solved afresh cannot.
     shares = _TUNED_SHARES if config.anneal else (1.0,)
+    least_gain = max(_LEAST_GAIN, _LEAST_GAIN_OF_ONE / len(np.unique(windows.series)) if config.anneal else 0)
 
     def tuned_on(data: Panel) -> Model:
         from forecastnet.training.fitting import fit_panel  # Lightning takes seconds to import
@@ -126,7 +128,7 @@ def finetune_panel(
             gains = {share: paired_gain(of_base, arrays) for share, arrays in tried.items()}
             share = max(shares, key=lambda share: gains[share].at_least)
             of_tuned, gain = tried[share], gains[share]
-        helped = gain.at_least > _LEAST_GAIN
+        helped = gain.at_least > least_gain
         model = blended_weights(base.model, tuned_on(panel), share) if helped else copy.deepcopy(base.model)
         of_kept = of_tuned if helped else of_base
         calibration = base.calibration if steps == 0 else recalibrated(base.calibration, of_kept)
@@ -146,8 +148,7 @@ def finetune_panel(
         "intervals": compare_intervals((of_base, base.calibration), (of_kept, calibration)),
     }
     if not helped:
-        verdict = "showed no clear gain" if gain.value > 0 else "did not help"
-        note(f"Fine-tuning {verdict} on the held-out stretch, so the base weights are kept.")
+        note(f"Fine-tuning {_verdict(gain)}, so the base weights are kept.")
     if steps != 0 and held_out_values < values_needed(95):
         note(
             f"Too little history to calibrate a 95% interval on it alone: {held_out_values} values were held out "
@@ -155,6 +156,13 @@ def finetune_panel(
         )
     checkpoint = Checkpoint(base.name, model, calibration, with_finetuning(base.provenance, record))
     return Tuning(checkpoint, pd.concat(rows, ignore_index=True), helped)
+
+
+def _verdict(gain: Estimate) -> str:
+    """Why tuned weights were not taken."""
+    if gain.at_least > _LEAST_GAIN:
+        return f"gained {gain.value:.0f}% on the held-out stretch, but on so few series that seldom lasts"
+    return f"{'showed no clear gain' if gain.value > 0 else 'did not help'} on the held-out stretch"
 
 
 def _rounded(number: float | None) -> float | None:

@@ -8,6 +8,7 @@ from scipy.signal import lfilter
 import forecastnet as fn
 from forecastnet.inference.inputs import to_panel
 from forecastnet.notes import collect_notes
+from forecastnet.training.evidence import Estimate
 from forecastnet.training.finetuning import finetune_panel
 from tests.simulated import TINY, days, mape, months, scaled, split
 from tests.training.hours import hours
@@ -57,6 +58,15 @@ def test_tuning_that_does_not_help_keeps_the_base_weights_and_says_so():
     assert "base weights are kept" in " ".join(said)
     assert "Too little history to calibrate a 95% interval" in " ".join(said)
     assert tuned.predict(history)["yhat"].tolist() == fn.forecast(history)["yhat"].tolist()
+
+
+@pytest.mark.parametrize(("count", "weights"), [(1, "base"), (8, "tuned")])
+def test_a_gain_on_few_series_is_not_trusted(count, weights, monkeypatch):
+    monkeypatch.setattr("forecastnet.training.finetuning.paired_gain", lambda base, tuned: Estimate(10.0, 1.0))
+    with collect_notes() as said:
+        tuned = fn.finetune("monthly", drifting(count), steps=2)
+    assert tuned.provenance["finetuning"][-1]["weights"] == weights
+    assert ("gained 10% on the held-out stretch, but on so few series" in " ".join(said)) == (weights == "base")
 
 
 def test_intervals_are_recalibrated():
