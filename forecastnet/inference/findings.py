@@ -13,7 +13,7 @@ _SETTLE = "If it lasts, give its date with --changes FILE; if it is over, leave 
 _WORDING: dict[Oddity, tuple[str, str]] = {
     Oddity.CHANGE: (
         "{name} {moved} from {first}",
-        "A recent change: {cases}. The range allows for it to last and to pass. " + _SETTLE,
+        "A recent change: {cases}. The range allows for it to last and, less with age, to pass. " + _SETTLE,
     ),
     Oddity.CLOSURE: (
         "{name} for {periods} from {first}",

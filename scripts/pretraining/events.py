@@ -11,6 +11,9 @@ import numpy as np
 
 from pretraining.series import log_uniform
 
+_FRESH_PASSING = 0.42  # under half, so that the median follows a fresh change and the range reaches back
+_FRESH_LEAST = 2.0  # times the smallest change: weather seldom does that much, so steady series keep their ranges
+
 
 @dataclass(frozen=True)
 class EventScales:
@@ -26,6 +29,8 @@ class EventScales:
     smallest_change: float  # in units of noise; below it, real series show how often a change lasts
     rare_event_rate: float = 1.0  # scales the chances of events that a history plainly shows, and that so bias nothing
     last_year_spells: float = 0.0  # their chance; few other spells fall a year before a short horizon
+    fresh_changes: float = 0.0  # their chance; few other spells end just as the forecast begins
+    oldest_fresh: int = 1
 
 
 class Events:
@@ -43,6 +48,8 @@ class Events:
         changes = {self.steps: 0.11, self.spells: 0.17, self.closures: 0.025, self.openings: 0.035 * rare}
         if self.scales.last_year_spells:
             changes[self.last_year_spells] = self.scales.last_year_spells
+        if self.scales.fresh_changes:
+            changes[self.fresh_changes] = self.scales.fresh_changes
         habits = {
             self.seasonal_openings: 0.025 * rare,
             self.rooftop_solar: 0.04,
@@ -80,6 +87,12 @@ class Events:
         length = self._between(rows, year / 50, year / 3)
         age = year * self._uniform(rows, 0.88, 1) + length * self._uniform(rows)
         self._spell(rows, self.time + age, length)
+
+    def fresh_changes(self, rows: np.ndarray) -> None:
+        """Large, and too young to judge: it lasts, or it ends at the origin."""
+        age = np.ceil(self._uniform(rows, 0, self.scales.oldest_fresh))
+        passed = (self._uniform(rows) < _FRESH_PASSING) & (self.time >= 0)
+        self.demand[rows] *= np.exp(self._size(rows, least=_FRESH_LEAST) * ((self.time >= -age) & ~passed))
 
     def _spell(self, rows: np.ndarray, periods_in: np.ndarray, length: np.ndarray) -> None:
         """It ends at once, or fades as a lockdown does."""
@@ -151,14 +164,14 @@ class Events:
     def _hide(self, rows: np.ndarray, where: np.ndarray) -> None:
         self.demand[rows] = np.where(where & (self.time < 0), np.nan, self.demand[rows])
 
-    def _size(self, rows: np.ndarray, largest: float = 9) -> np.ndarray:
-        """Of a change in log demand: from the edge of the series' own noise to `largest` times that."""
+    def _size(self, rows: np.ndarray, least: float = 1, largest: float = 9) -> np.ndarray:
+        """Of a change in log demand: from `least` to `largest` times the edge of the series' own noise."""
         lag = self.scales.noise_lag
         recent = self.demand[rows, self.context - 5 * lag : self.context]
         change = np.abs(recent[:, lag:] - recent[:, :-lag]) / (np.abs(recent[:, lag:] + recent[:, :-lag]) / 2 + 1e-12)
         noise = (np.nansum(change.clip(0, 0.2), 1) + 0.03) / (np.isfinite(change).sum(1) + 1)
         smallest = (noise[:, None].clip(0.012) * self.scales.smallest_change).clip(0, 0.22)
-        size = (smallest * self._between(rows, 1, largest)).clip(0, self._uniform(rows, 0.5, 1.5))
+        size = (smallest * self._between(rows, least, largest)).clip(0, self._uniform(rows, 0.5, 1.5))
         return np.where(self._uniform(rows) < 0.52, -size, size)
 
     def _periods_in(self, rows: np.ndarray, oldest: float) -> np.ndarray:

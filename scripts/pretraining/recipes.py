@@ -85,6 +85,8 @@ MONTHLY = Recipe(
         longest_delay=2,
         smallest_change=2.5,
         rare_event_rate=2.5,
+        fresh_changes=0.08,
+        oldest_fresh=5,
     ),
     long_share=0.1,
     temperature_share=0.25,

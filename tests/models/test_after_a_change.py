@@ -48,9 +48,9 @@ def test_the_range_holds_a_cut_that_lasts(regions, since):
     assert f"--exclude {since}:2019-06" in notes(rows)
 
 
-@pytest.mark.parametrize("factor", [1.12, 0.7])
-def test_the_range_holds_a_spell_that_passes(regions, factor):
-    rows = outcome(scaled(regions, regions["ds"].between("2019-05-01", "2019-06-01"), factor))
+@pytest.mark.parametrize(("since", "factor"), [("2019-05-01", 1.12), ("2019-05-01", 0.7), ("2019-03-01", 0.7)])
+def test_the_range_holds_a_spell_that_passes(regions, since, factor):
+    rows = outcome(scaled(regions, regions["ds"].between(since, "2019-06-01"), factor))
     assert covered(rows) >= 0.6
     assert "A recent change" in notes(rows)
 

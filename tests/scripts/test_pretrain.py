@@ -60,9 +60,17 @@ def altered(event):
     return demand[:, :180], demand[:, 180:]
 
 
-@pytest.mark.parametrize("event", ["steps", "spells", "closures"])
+@pytest.mark.parametrize("event", ["steps", "spells", "closures", "fresh_changes"])
 def test_every_change_shows_before_the_origin(event):
     assert (altered(event)[0] != 1).any(1).all()
+
+
+def test_a_fresh_change_mostly_lasts_and_else_ends_at_the_origin():
+    past, ahead = altered("fresh_changes")
+    assert set((past != 1).sum(1)) == {1, 2, 3, 4, 5}
+    lasts, passes = (ahead == past[:, -1:]).all(1), (ahead == 1).all(1)
+    assert (lasts ^ passes).all()
+    assert 0.3 < passes.mean() < 0.5
 
 
 def test_last_years_spells_lie_opposite_the_horizon_and_are_over():
