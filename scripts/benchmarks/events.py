@@ -94,6 +94,7 @@ MONTHLY_EVENTS = [
     Event("30% lower for the last 2 months, and it lasts", partial(scaled, factor=0.7, periods=2)),
     Event("30% lower for the last 4 months, and it lasts", partial(scaled, factor=0.7, periods=4)),
     Event("12% higher for the last 2 months, and it passes", partial(scaled, factor=1.12, periods=2, lasts=False)),
+    Event("30% lower for the last 4 months, and it passes", partial(scaled, factor=0.7, periods=4, lasts=False)),
     Event("Zero for the last 3 months, and it lasts", partial(scaled, factor=0, periods=3)),
     Event("The last 3 months billed in the last one", billed_late),
     Event("A new connection: 12 months of ramp, then 12 flat", new_connection),
@@ -105,6 +106,7 @@ MONTHLY_EVENTS = [
 DAILY_EVENTS = [
     Event("30% higher for the last 14 days, and it lasts", partial(scaled, factor=1.3, periods=14)),
     Event("30% higher for the last 56 days, and it lasts", partial(scaled, factor=1.3, periods=56)),
+    Event("30% higher for the last 14 days, and it passes", partial(scaled, factor=1.3, periods=14, lasts=False)),
     Event("Zero for the last 14 days, and it lasts", partial(scaled, factor=0, periods=14)),
     Event("One value repeated for the last 45 days", stuck_meter),
     Event("A resort that opens each 1 December", winter_resort),
