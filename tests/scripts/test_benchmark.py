@@ -217,9 +217,10 @@ def test_events_are_scored_against_the_altered_future():
     span = pd.Timestamp("2023-12"), pd.Timestamp("2024-12")
     flat = protocol_of("monthly", table("2014-01", "2025-03", "MS").assign(y=100.0), [span])
     rows = event_rows(flat, Repeater(), events.MONTHLY_EVENTS)
-    # Twelve months are repeated: ten at 100 for 70, eight such, two at 112 for 100, nine at 100 for 0, and 0, 0, 300.
-    assert [row["Error"] for row in rows[:7]] == ["0.0", "35.7", "28.6", "2.0", "75.0", "33.3", "0.0"]
-    assert [row["Series with a note, %"] for row in rows[:7]] == ["", "0", "0", "0", "100", "100", "0"]
+    # Twelve months are repeated: ten at 100 for 70, eight such, two at 112 for 100, four at 70 for 100,
+    # nine at 100 for 0, and 0, 0, 300.
+    assert [row["Error"] for row in rows[:8]] == ["0.0", "35.7", "28.6", "2.0", "10.0", "75.0", "33.3", "0.0"]
+    assert [row["Series with a note, %"] for row in rows[:8]] == ["", "0", "0", "0", "0", "100", "100", "0"]
 
 
 def test_moving_seasons_fall_in_their_months():
