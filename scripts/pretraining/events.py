@@ -45,11 +45,14 @@ class Events:
     def add_all(self, rate: np.ndarray) -> None:
         """`rate` [window] scales the chances of changes, as sites have many of their own. At 0 there is no event."""
         rare = self.scales.rare_event_rate
-        changes = {self.steps: 0.11, self.spells: 0.17, self.closures: 0.025, self.openings: 0.035 * rare}
-        if self.scales.last_year_spells:
-            changes[self.last_year_spells] = self.scales.last_year_spells
-        if self.scales.fresh_changes:
-            changes[self.fresh_changes] = self.scales.fresh_changes
+        changes = {
+            self.steps: 0.11,
+            self.spells: 0.17,
+            self.closures: 0.025,
+            self.openings: 0.035 * rare,
+            self.last_year_spells: self.scales.last_year_spells,
+            self.fresh_changes: self.scales.fresh_changes,
+        }
         habits = {
             self.seasonal_openings: 0.025 * rare,
             self.rooftop_solar: 0.04,
@@ -64,7 +67,8 @@ class Events:
             self.part_years: 0.012 * rare,
         }
         for event, chance in changes.items():
-            self._sometimes(event, chance * rate)
+            if chance:  # an unused event draws nothing, so it leaves a recipe's seeded stream as it is
+                self._sometimes(event, chance * rate)
         for event, chance in (habits | faults).items():
             self._sometimes(event, chance * (rate > 0))
         self._sometimes(self.short_histories, np.full_like(rate, 0.25))

@@ -49,7 +49,8 @@ class MonthlyEffects:
             )
             past_known = known[:context] * weights
             # A month never seen with a temperature has no normal to compare with.
-            usable = known * each_step(by_year(past_known).amax(0) > 0, len(known))
+            has_normal = by_year(past_known).amax(0) > 0
+            usable = known * each_step(has_normal, len(known))
             design = torch.cat([design, _anomalies(degrees, past_known) * usable])
             mean, spread = pad(mean, (0, 0, 0, 4)), torch.cat([spread, torch.full((4,), EFFECT_SPREAD)])
 
@@ -71,7 +72,7 @@ class MonthlyEffects:
         if windows.temperature is not None:
             normal = _normal_degrees(windows.temperature[:, :context], known[:context])
             beyond = normal - _same_month_means(degrees, past_known)
-            expected = (beyond * coefficients[3:, None]).sum(0) * (by_year(past_known).amax(0) > 0)
+            expected = (beyond * coefficients[3:, None]).sum(0) * has_normal
             self.expected_weather = each_step(expected, windows.horizon) * (1 - known[context:])
             weather = effects[3:, :context].sum(0)
             left = robust_scale(steps - weather.diff(dim=0), paired, prior=TYPICAL_NOISE, prior_weight=1.0, dim=0)
