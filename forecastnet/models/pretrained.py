@@ -24,8 +24,8 @@ from forecastnet.models.base import (
 from forecastnet.models.base_forecast import BaseForecast
 from forecastnet.models.options import NetworkOptions, check_range
 from forecastnet.models.quantile_network import InputSizes, NetworkInputs, QuantileNetwork, smooth_pinball
-from forecastnet.models.scale import LASTING_ZEROS
 from forecastnet.models.training_noise import training_noise
+from forecastnet.models.unsettled import reach_both_levels, reach_zero, undecided_share
 
 _COLUMNS_PER_PASS = 4096  # windows times steps; the hidden layers then stay in the processor's cache
 _MEDIAN_WEIGHT = 3.0  # in the loss, against 1 for each other quantile
@@ -79,6 +79,9 @@ class PretrainedModel(Model):
     steps_per_example: ClassVar[int]  # drawn from its horizon
     half_importance: ClassVar[float]  # the step ahead that is drawn half as often as the first
     tuning: ClassVar[TuningSettings]
+    undecided_periods: ClassVar[int] = (
+        0  # for which the range must hold both levels of a step; 0 leaves it to the network
+    )
 
     def __init__(self, options: PretrainedOptions, frequency: Frequency) -> None:
         super().__init__(options, frequency)
@@ -92,11 +95,12 @@ class PretrainedModel(Model):
         size = max(16 * (_COLUMNS_PER_PASS // windows.horizon // 16), 16)  # products are fastest on whole vectors
         lots = zip(*(part.split(size, -1) for part in inputs), strict=True)
         passes = [self.quantiles(NetworkInputs(*(part.contiguous() for part in lot))) for lot in lots]
-        point, (below, above) = (
-            torch.cat(kind, -1).mT.double() * (base.scale.size * base.exposure) for kind in zip(*passes, strict=True)
-        )
-        closed = _closed(findings)
-        below[1:, closed] = below[1:, closed].maximum(point[closed] * torch.tensor(QUANTILE_KNOTS[1:])[:, None, None])
+        median, distances = (torch.cat(kind, -1) for kind in zip(*passes, strict=True))
+        reach_zero(distances, median, findings)
+        if self.undecided_periods:
+            share = undecided_share(findings, windows.origin, self.undecided_periods)
+            reach_both_levels(distances, median, inputs, self.input_sizes.sides_of_step, share)
+        point, (below, above) = (kind.mT.double() * (base.scale.size * base.exposure) for kind in (median, distances))
         return Prediction(point, partial(base.components, point), below, above, findings)
 
     def quantiles(self, inputs: NetworkInputs) -> tuple[Tensor, Tensor]:
@@ -174,12 +178,6 @@ def unseen_periods(unseen: np.ndarray, windows: Windows) -> Finding:
     """`unseen` [batch, step] flags the steps at a time of year that the history lacks."""
     rows = np.flatnonzero(unseen.any(1))
     return Finding(Oddity.UNSEEN, rows, windows.origin.numpy()[rows] + unseen[rows].argmax(1), unseen[rows].sum(1))
-
-
-def _closed(findings: Sequence[Finding]) -> Tensor:
-    """The windows whose 80% range must reach zero, whatever the season that the decomposition still sees."""
-    closures = [each.window[each.size >= LASTING_ZEROS] for each in findings if each.oddity is Oddity.CLOSURE]
-    return torch.from_numpy(np.concatenate(closures))
 
 
 def reversed_axes(values: Tensor) -> Tensor:

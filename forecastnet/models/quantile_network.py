@@ -57,6 +57,11 @@ class InputSizes(NamedTuple):
     level_scenarios: int  # the first so many of them
     corrected_scenarios: int  # likewise; the rest owe nothing to the decomposition, so its corrections pass them by
 
+    @property
+    def sides_of_step(self) -> slice:
+        """The last two level scenarios: after and before the likeliest recent step."""
+        return slice(self.level_scenarios - 2, self.level_scenarios)
+
 
 def squash(features: Tensor) -> Tensor:
     """Linear near zero and logarithmic far from it, so that an outlier cannot swamp a layer."""

@@ -72,6 +72,17 @@ def test_a_step_in_days_is_followed_within_two_weeks(since, limit):
     assert f"% from {since}" in notes(rows)
 
 
+@pytest.mark.parametrize("factor", [0.7, 1.3])
+def test_the_range_holds_a_fortnight_that_passes_and_narrows_as_a_step_ages(factor):
+    history = pd.concat([days(name=str(seed), seed=seed) for seed in range(5)], ignore_index=True)
+    young, old = (
+        outcome(scaled(history, history["ds"].between(since, "2023-05-31"), factor), "2023-06-01")
+        for since in ("2023-05-18", "2023-04-06")
+    )
+    assert covered(young) >= 0.6
+    assert covered(old) < 0.1
+
+
 @pytest.mark.parametrize(("start", "limit"), [("2019-01-01", 3), ("2021-07-01", 7)], ids=["four springs", "one spring"])
 def test_last_years_lockdown_is_not_forecast_again(start, limit):
     """Repeating it would miss by 16%. With a single spring on record, it may yet be the series' habit."""

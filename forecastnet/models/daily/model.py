@@ -37,6 +37,7 @@ class Daily(PretrainedModel):
     steps_per_example = 14
     half_importance = 32.0
     tuning = TuningSettings(learning_rate=2e-3, steps=250, noise=4.0, half_life=730)
+    undecided_periods = 14
 
     def __init__(self, options: PretrainedOptions, frequency: Frequency) -> None:
         super().__init__(options, frequency)
