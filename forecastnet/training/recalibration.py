@@ -19,6 +19,7 @@ LEVEL = 80  # percent; the interval that is checked
 _WIDEST_CHANGE = 5.0  # as a factor either way
 _YEARLY_VARIATION = 0.08  # of the misfit from one stretch to the next, however many series there are
 _DOUBT = 1.25  # standard errors of misfit that are put down to chance
+_DOUBT_OF_ONE = 0.75  # more of them for a network checked on one series; it falls as one over their number
 _GROSS_MISFIT = 3.0  # standard errors beyond which the calibration's shape is given up too
 _ERRORS_FOR_A_SHAPE = 100  # independent ones, below which a network's own quantiles are better than measured ones
 
@@ -31,7 +32,11 @@ def recalibrated(calibration: Calibration, held_out: ForecastArrays | None) -> C
     gross = abs(misfit.value) > _GROSS_MISFIT * misfit.standard_error or not calibration.count
     if gross and count > calibration.count and held_out.knots != QUANTILE_KNOTS:
         return Calibration.fit([held_out])
-    return replace(_widened(calibration, _shrunk(misfit)), count=max(count, calibration.count))
+    doubt = _DOUBT
+    if held_out.knots == QUANTILE_KNOTS:
+        # A network already follows each series' noise. What it missed in one series was that year's, and seldom recurs.
+        doubt += _DOUBT_OF_ONE / len(np.unique(held_out.windows.series))
+    return replace(_widened(calibration, _shrunk(misfit, doubt)), count=max(count, calibration.count))
 
 
 def first_calibration(model: Model, held_out: ForecastArrays | None) -> Calibration:
@@ -44,7 +49,7 @@ def first_calibration(model: Model, held_out: ForecastArrays | None) -> Calibrat
     if _independent_errors(nominal, held_out) >= _ERRORS_FOR_A_SHAPE:
         return Calibration.fit([held_out])
     # A network that has seen little is overconfident as a rule, so only narrowing needs proof.
-    widened = _widened(nominal, max(misfit.value, _shrunk(misfit)))
+    widened = _widened(nominal, max(misfit.value, _shrunk(misfit, _DOUBT)))
     correlation = nominal.correlation_matrix(held_out.windows.horizon)
     return replace(widened, correlation=correlation, count=distinct_values(held_out))
 
@@ -74,8 +79,8 @@ def _independent_errors(calibration: Calibration, held_out: ForecastArrays) -> f
     return distinct_values(held_out) / float(moving_together)
 
 
-def _shrunk(misfit: Estimate) -> float:
-    doubt = _DOUBT * misfit.standard_error
+def _shrunk(misfit: Estimate, standard_errors: float) -> float:
+    doubt = standard_errors * misfit.standard_error
     return misfit.value - doubt**2 / misfit.value if abs(misfit.value) > doubt else 0.0
 
 

@@ -12,7 +12,7 @@ from forecastnet.inference.inputs import to_panel
 from forecastnet.inference.selection import origins_between
 from forecastnet.models.base import QUANTILE_KNOTS, QUANTILES
 from forecastnet.training.comparison import paired_gain
-from forecastnet.training.evidence import jackknife
+from forecastnet.training.evidence import Estimate, jackknife
 from forecastnet.training.recalibration import recalibrated
 
 MONTHS, HORIZON, LEVEL = 36, 12, 100.0
@@ -64,6 +64,12 @@ def test_bad_intervals_are_put_right_the_further_the_more_series_show_it(truth):
     few = np.mean([np.log(widening(truth * scores(1, seed))) for seed in range(10)])
     many = np.log(widening(truth * scores(100)))
     assert 0 < few / np.log(truth) < 0.9 < many / np.log(truth) < 1.05
+
+
+@pytest.mark.parametrize(("series", "moved"), [(1, False), (20, True)])
+def test_a_modest_misfit_moves_a_networks_ranges_only_on_many_series(series, moved, monkeypatch):
+    monkeypatch.setattr("forecastnet.training.recalibration._misfit", lambda *_: Estimate(0.35, 0.2))
+    assert (widening(scores(series)) > 1) == moved
 
 
 def test_one_wild_half_year_does_not_widen_the_years_after_it():
