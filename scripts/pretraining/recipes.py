@@ -47,8 +47,8 @@ class Recipe:
     temperature_share: float  # of those that have temperatures, and keep them
     plain_share: float  # with no event put in
     blended_share: float  # of the real ones
-    regrown_share: float
-    growth_spread: float  # per year, of the growth that those are given
+    regrown_share: float = 0.0  # of them, given another growth; by the month that raises the error on real series
+    growth_spread: float = 0.0  # per year, of the growth that those are given
     shutdown_share: float = 0.0
 
 
@@ -92,8 +92,6 @@ MONTHLY = Recipe(
     temperature_share=0.25,
     plain_share=0.25,
     blended_share=0.35,
-    regrown_share=0.5,
-    growth_spread=0.02,
 )
 
 DAILY = Recipe(

@@ -83,13 +83,9 @@ class Stream:
 
     def _varied(self, generator: np.random.Generator, pool: Pool, share: float, horizon: int, rate: float) -> Cuts:
         """Real windows; some with another growth, some blended with a second series from other years."""
-        cuts, recipe, year = (
-            self._cut(generator, pool, share, horizon, rate),
-            self.recipe,
-            self.recipe.event_scales.year,
-        )
+        cuts, year = self._cut(generator, pool, share, horizon, rate), self.recipe.event_scales.year
         count, width = cuts.demand.shape
-        rows = np.flatnonzero(generator.uniform(size=count) < recipe.blended_share)
+        rows = np.flatnonzero(generator.uniform(size=count) < self.recipe.blended_share)
         partner = generator.integers(len(pool.countries), size=len(rows))
         start, length = pool.demand.start[partner], pool.demand.length[partner]
         origin = start + length - generator.integers(length // 2 + 1) - horizon // 2
@@ -97,17 +93,22 @@ class Stream:
         other = pool.demand.window(partner, origin - self.context, width)
         weight = generator.uniform(0.15, 0.5, (len(rows), 1))
         cuts.demand[rows] = cuts.demand[rows].clip(0) ** (1 - weight) * other.clip(0) ** weight
+        if self.recipe.regrown_share:
+            self._regrow(generator, cuts.demand, horizon)
+        return cuts
 
-        rows = np.flatnonzero(generator.uniform(size=count) < recipe.regrown_share)
-        years = np.arange(-self.context, horizon) / year
+    def _regrow(self, generator: np.random.Generator, demand: np.ndarray, horizon: int) -> None:
+        """In place: another growth, a slow cycle, and swings of another size."""
+        recipe = self.recipe
+        rows = np.flatnonzero(generator.uniform(size=len(demand)) < recipe.regrown_share)
+        years = np.arange(-self.context, horizon) / recipe.event_scales.year
         growth = generator.normal(0.01, recipe.growth_spread, (len(rows), 1))
         swing = generator.normal(0, 0.012, growth.shape)
         cycle = log_uniform(generator, 4, 20, growth.shape) / (2 * np.pi)  # years per radian
         phase = generator.uniform(0, 2 * np.pi, growth.shape)
         power = log_uniform(generator, 0.6, 1.3, growth.shape)
         trend = growth * years + swing * cycle * np.sin(years / cycle + phase)
-        cuts.demand[rows] = cuts.demand[rows].clip(0) ** power * np.exp(trend)
-        return cuts
+        demand[rows] = demand[rows].clip(0) ** power * np.exp(trend)
 
     def _window_set(self, generator: np.random.Generator, cuts: Cuts, weather: bool) -> WindowSet:
         (count, width), first = cuts.demand.shape, cuts.origin - self.context
