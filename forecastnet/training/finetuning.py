@@ -34,6 +34,7 @@ _MAX_STEPS = 1_000_000
 _LEAST_GAIN = 0.5  # percent of the error; smaller gains on the held-out stretch did not last into the next year
 _LEAST_GAIN_OF_ONE = 25.0  # the same for a network tuned on one series; it falls as one over their number
 _TUNED_SHARES = (0.25, 0.5, 1.0)  # of the way from the base's weights to the tuned ones
+_LEAST_WHOLE_GAIN = 5.0  # percent; short of it, going all the way mostly lost to half way in the next year
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ def finetune_panel(
             of_trial = run_model(tuned_on(panel.before(start)), windows)
             tried = {share: blended_forecasts(of_base, of_trial, share) for share in shares}
             gains = {share: paired_gain(of_base, arrays) for share, arrays in tried.items()}
-            share = max(shares, key=lambda share: gains[share].at_least)
+            share = _best_share(gains)
             of_tuned, gain = tried[share], gains[share]
         helped = gain.at_least > least_gain
         model = blended_weights(base.model, tuned_on(panel), share) if helped else copy.deepcopy(base.model)
@@ -156,6 +157,12 @@ def finetune_panel(
         )
     checkpoint = Checkpoint(base.name, model, calibration, with_finetuning(base.provenance, record))
     return Tuning(checkpoint, pd.concat(rows, ignore_index=True), helped)
+
+
+def _best_share(gains: dict[float, Estimate]) -> float:
+    """The one with the surest gain, unless that is the whole way and the gain is modest."""
+    safe = [share for share, gain in gains.items() if share < 1 or gain.at_least > _LEAST_WHOLE_GAIN]
+    return max(safe or gains, key=lambda share: gains[share].at_least)
 
 
 def _verdict(gain: Estimate) -> str:

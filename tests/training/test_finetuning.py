@@ -69,6 +69,13 @@ def test_a_gain_on_few_series_is_not_trusted(count, weights, monkeypatch):
     assert ("gained 10% on the held-out stretch, but on so few series" in " ".join(said)) == (weights == "base")
 
 
+@pytest.mark.parametrize(("whole_gain", "share"), [(4.0, 0.5), (8.0, 1.0)])
+def test_the_weights_go_all_the_way_only_for_a_large_gain(whole_gain, share, monkeypatch):
+    gains = (Estimate(part * whole_gain, 0.1) for part in (0.25, 0.5, 1))
+    monkeypatch.setattr("forecastnet.training.finetuning.paired_gain", lambda base, tuned: next(gains))
+    assert fn.finetune("monthly", drifting(20), steps=2).provenance["finetuning"][-1]["tuned_share"] == share
+
+
 def test_intervals_are_recalibrated():
     calm, history = fn.train(months(400, noise=0), "seasonal-naive"), drifting(20)
     past = split(history, "2021-01-01")[0]
