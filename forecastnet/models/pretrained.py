@@ -79,9 +79,7 @@ class PretrainedModel(Model):
     steps_per_example: ClassVar[int]  # drawn from its horizon
     half_importance: ClassVar[float]  # the step ahead that is drawn half as often as the first
     tuning: ClassVar[TuningSettings]
-    undecided_periods: ClassVar[int] = (
-        0  # for which the range must hold both levels of a step; 0 leaves it to the network
-    )
+    undecided_periods: ClassVar[int]  # for which the range must hold both levels of a step
 
     def __init__(self, options: PretrainedOptions, frequency: Frequency) -> None:
         super().__init__(options, frequency)
@@ -97,9 +95,8 @@ class PretrainedModel(Model):
         passes = [self.quantiles(NetworkInputs(*(part.contiguous() for part in lot))) for lot in lots]
         median, distances = (torch.cat(kind, -1) for kind in zip(*passes, strict=True))
         reach_zero(distances, median, findings)
-        if self.undecided_periods:
-            share = undecided_share(findings, windows.origin, self.undecided_periods)
-            reach_both_levels(distances, median, inputs, self.input_sizes.sides_of_step, share)
+        share = undecided_share(findings, windows.origin, self.undecided_periods)
+        reach_both_levels(distances, median, inputs, self.input_sizes.sides_of_step, share)
         point, (below, above) = (kind.mT.double() * (base.scale.size * base.exposure) for kind in (median, distances))
         return Prediction(point, partial(base.components, point), below, above, findings)
 

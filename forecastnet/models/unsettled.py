@@ -1,7 +1,7 @@
 """The least that a range must hold while the history cannot tell whether a change will last.
 
 A network spaces its quantiles by how often such changes lasted in training, which a user's own change need not follow.
-Both functions widen `distances` [side, knot, step, batch] from `median` [step, batch] in place.
+`distances` [side, knot, step, batch] from `median` [step, batch] are widened in place.
 """
 
 from collections.abc import Sequence
@@ -28,10 +28,13 @@ def reach_zero(distances: Tensor, median: Tensor, findings: Sequence[Finding]) -
 
 def reach_both_levels(distances: Tensor, median: Tensor, inputs: NetworkInputs, sides: slice, share: Tensor) -> None:
     """After a step. `sides` picks the scenarios on either side of it, and the bounds go `share` [batch] of the way."""
+    rows = share.nonzero()[:, 0]
+    inputs, median = NetworkInputs(*(part[..., rows] for part in inputs)), median[:, rows]
     levels = inputs.scenarios[sides]
     margins = _MARGIN * inputs.spread * inputs.unit(levels)
     needed = torch.stack([median - (levels - margins).amin(0), (levels + margins).amax(0) - median])
-    distances[:, _OUTER:] += (share * (needed - distances[:, _OUTER]).clamp(min=0))[:, None]
+    lacking = (needed - distances[:, _OUTER][..., rows]).clamp(min=0)
+    distances[:, _OUTER:][..., rows] += (share[rows] * lacking)[:, None]
 
 
 def undecided_share(findings: Sequence[Finding], origin: Tensor, periods: int) -> Tensor:

@@ -33,6 +33,7 @@ class Monthly(PretrainedModel):
     steps_per_example = 12
     half_importance = 11.0
     tuning = TuningSettings(learning_rate=1e-3, steps=100, noise=2.5)
+    undecided_periods = 4
 
     def __init__(self, options: PretrainedOptions, frequency: Frequency) -> None:
         super().__init__(options, frequency)
