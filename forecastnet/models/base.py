@@ -19,6 +19,7 @@ Examples = dict[str, Tensor]  # each [example, ...]
 COMPONENTS = ("trend", "season", "calendar", "weather", "correction")
 QUANTILES = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)  # that the pretrained networks give
 QUANTILE_KNOTS = (0.5, 1.0, 1.667)  # the upper three as log-odds, over those of 0.9
+KNOT_80 = QUANTILE_KNOTS.index(1.0)  # the one that bounds the 80% range
 DEVIATIONS_PER_SCORE = 1.2816  # from the middle of a normal distribution to its 0.9 quantile, whose score is 1
 
 _seeding = threading.RLock()  # torch's default generator is shared by all threads

@@ -10,19 +10,18 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from forecastnet.models.base import QUANTILE_KNOTS, Finding, Oddity
+from forecastnet.models.base import KNOT_80, QUANTILE_KNOTS, Finding, Oddity
 from forecastnet.models.quantile_network import NetworkInputs
 from forecastnet.models.scale import LASTING_ZEROS
 
-_OUTER = QUANTILE_KNOTS.index(1.0)  # the first knot that moves: the bound of the 80% range
 _MARGIN = 0.6  # in units of noise; a bound on the level itself would hold only half of the values around it
 
 
 def reach_zero(distances: Tensor, median: Tensor, findings: Sequence[Finding]) -> None:
     """After a closure, whatever the season that the decomposition still sees."""
     closures = [each.window[each.size >= LASTING_ZEROS] for each in findings if each.oddity is Oddity.CLOSURE]
-    closed, below = torch.from_numpy(np.concatenate(closures)), distances[0, _OUTER:]
-    to_zero = median[:, closed] * torch.tensor(QUANTILE_KNOTS[_OUTER:])[:, None, None]
+    closed, below = torch.from_numpy(np.concatenate(closures)), distances[0, KNOT_80:]
+    to_zero = median[:, closed] * torch.tensor(QUANTILE_KNOTS[KNOT_80:])[:, None, None]
     below[..., closed] = below[..., closed].maximum(to_zero)
 
 
@@ -33,8 +32,8 @@ def reach_both_levels(distances: Tensor, median: Tensor, inputs: NetworkInputs, 
     levels = inputs.scenarios[sides]
     margins = _MARGIN * inputs.spread * inputs.unit(levels)
     needed = torch.stack([median - (levels - margins).amin(0), (levels + margins).amax(0) - median])
-    lacking = (needed - distances[:, _OUTER][..., rows]).clamp(min=0)
-    distances[:, _OUTER:][..., rows] += (share[rows] * lacking)[:, None]
+    lacking = (needed - distances[:, KNOT_80][..., rows]).clamp(min=0)
+    distances[:, KNOT_80:][..., rows] += (share[rows] * lacking)[:, None]
 
 
 def undecided_share(findings: Sequence[Finding], origin: Tensor, periods: int) -> Tensor:

@@ -14,7 +14,7 @@ from collections.abc import Iterable
 import torch
 from torch import Tensor, nn
 
-from forecastnet.models.base import QUANTILE_KNOTS
+from forecastnet.models.base import KNOT_80
 from forecastnet.models.quantile_network import InputSizes, NetworkInputs
 
 _FADE_MONTHS = 2.0  # in which the passing part of a level's correction falls by a factor of e
@@ -43,7 +43,7 @@ class SteadyForecast(nn.Module):
 
     def moderated(self, inputs: NetworkInputs, median: Tensor, distances: Tensor) -> Tensor:
         """The network's `median` [step, batch], moved up to half way here."""
-        gap, reach = self(inputs) - median, distances[:, QUANTILE_KNOTS.index(1.0)].amin(0)
+        gap, reach = self(inputs) - median, distances[:, KNOT_80].amin(0)
         return median + gap / (2 + 2 * (gap / reach).square())
 
     def fit(self, lots: Iterable[tuple[NetworkInputs, Tensor]]) -> None:
