@@ -13,8 +13,9 @@ from forecastnet.models.options import parse_options, suggestion
 # Imported on first use, so a forecast loads only its own model.
 ARCHITECTURES = {
     "monthly-2": "monthly.model.Monthly",
-    "daily-2": "daily.model.Daily",
+    "daily-3": "daily.model.Daily",
     "hourly-1": "hourly.model.Hourly",
+    "daily-2": "daily.model.Daily2",
     "monthly-1": "format1.monthly.Monthly",
     "daily-1": "format1.daily.Daily",
     "hybrid": "papers.hybrid.Hybrid",
@@ -26,7 +27,7 @@ ARCHITECTURES = {
     "sarima": "baselines.sarima.Sarima",
 }
 # The architecture that each frequency's name stands for.
-_NEWEST = {"monthly": "monthly-2", "daily": "daily-2", "hourly": "hourly-1"}
+_NEWEST = {"monthly": "monthly-2", "daily": "daily-3", "hourly": "hourly-1"}
 SHIPPED = (*_NEWEST, "monthly-1", "daily-1")  # each has a checkpoint in the package
 MODELS = (*_NEWEST, *(name for name in ARCHITECTURES if name in SHIPPED or name.rpartition("-")[0] not in _NEWEST))
 BASELINE = "seasonal-naive"

@@ -126,6 +126,7 @@ DAILY = Recipe(
         short_history=(56, 1100),
         longest_delay=4,
         smallest_change=4.5,
+        rare_event_rate=2.0,
         last_year_spells=0.04,
     ),
     long_share=0.05,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from forecastnet.data.calendars import Calendars, build_calendars
 from forecastnet.data.checking import build_panel
+from forecastnet.data.dates import YEAR_DAYS
 from forecastnet.data.moving_seasons import NEW_YEAR_CODE, RAMADAN_DAYS
 from pretraining.series import Series, autoregression, log_uniform, wandering_trend
 
@@ -16,6 +17,7 @@ _COUNTRIES = (
     *("RU", "HU", "ZA", "MX", "CO", "CL", "AR", "NZ", "CA", "GB"),
 )
 _LONGEST, _EARLIEST = 2900, 4400  # days of a series, and from its start to the cut-off
+_VACATION_OVERLAP = 0.6  # share of a vacation's dip that a day of rest already has
 
 
 @cache
@@ -34,11 +36,8 @@ def simulated_days(generator: np.random.Generator, stop: int) -> Series:
     days, country = columns + stop - _EARLIEST, int(generator.integers(len(_COUNTRIES)))
     site = uniform() < 0.15
 
-    swing = log_uniform(generator, 0.7, 13)  # °C from mean to midsummer
-    phase = 2 * np.pi * (days / 365.25 - uniform(0, 0.1) + 0.5 * (uniform() < 0.3))
-    anomaly = autoregression(generator, length, uniform(0.65, 0.85)) + 0.35 * autoregression(generator, length, 0.98)
-    temperature = 26 - 1.4 * swing + normal(0, 3) - swing * np.cos(phase) + (0.5 + 0.25 * swing) * anomaly
-    felt = pd.Series(temperature).ewm(alpha=uniform(0.4, 1)).mean().to_numpy()  # buildings store heat
+    phase = 2 * np.pi * (days / YEAR_DAYS - uniform(0, 0.1) + 0.5 * (uniform() < 0.3))  # 0 in midwinter
+    temperature, felt = _temperatures(generator, phase)
     weather = log_uniform(generator, 0.003, 0.025) * 2 * np.logaddexp(0, (uniform(12, 17) - felt) / 2)
     weather += log_uniform(generator, 0.004, 0.04) * 2 * np.logaddexp(0, (felt - uniform(17, 24)) / 2)
     orders = np.arange(1, 10)[:, None]
@@ -49,8 +48,44 @@ def simulated_days(generator: np.random.Generator, stop: int) -> Series:
     noise = log_uniform(generator, 0.004, 0.02) * autoregression(generator, length, uniform(0.2, 0.7))
     noise += log_uniform(generator, 0.002, 0.02) * autoregression(generator, length, uniform(0.9, 0.99))
     log_demand = wandering_trend(generator, length, 365) + np.log1p(weather) + habits.sum(0) + noise * (1 + 2 * site)
-    log_demand -= depth * _rest(generator, _calendars(stop), country, columns)
+    rest = _rest(generator, _calendars(stop), country, columns)
+    log_demand -= depth * (rest + _vacations(generator, days) * (1 - _VACATION_OVERLAP * rest.clip(0, 1)))
     return Series(int(days[0]), np.exp(log_demand), _COUNTRIES[country], temperature)
+
+
+def _temperatures(generator: np.random.Generator, phase: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """°C as measured, and as demand feels them: with humidity, wind and sun, and the heat that buildings store."""
+    uniform, normal, length = generator.uniform, generator.normal, len(phase)
+    swing = log_uniform(generator, 0.7, 13)  # °C from mean to midsummer
+    orders = np.arange(2, 6)[:, None]
+    overtones = normal(0, 1.6, orders.shape) / (orders * (orders - 1)) ** 0.8  # a monsoon, or a late spring
+    climate = 26 - 1.4 * swing + normal(0, 3) - swing * np.cos(phase)
+    climate += (overtones * np.cos(orders * phase + uniform(0, 2 * np.pi, orders.shape))).sum(0)
+    climate += normal(0.04, 0.04) * np.arange(length) / YEAR_DAYS  # warming
+
+    anomaly = autoregression(generator, length, uniform(0.65, 0.85))
+    anomaly += uniform(0.2, 0.55) * autoregression(generator, length, uniform(0.96, 0.993))
+    anomaly *= 1 + uniform(0, 0.45) * np.cos(phase)  # winters vary more
+    unmeasured = uniform(0.05, 0.5) * autoregression(generator, length, uniform(0.5, 0.9))
+    deviation = 0.5 + 0.23 * swing
+    measured = climate + deviation * anomaly
+    return measured, pd.Series(measured + deviation * unmeasured).ewm(alpha=uniform(0.25, 1)).mean().to_numpy()
+
+
+def _vacations(generator: np.random.Generator, days: np.ndarray) -> np.ndarray:
+    """Like `_rest`, around the year's end and for a few weeks at another time of year.
+
+    The real series with such lulls mostly lack temperatures. Without these, the network would take a temperature
+    column as a sign of a smooth season.
+    """
+    uniform = generator.uniform
+
+    def lull(day_of_year: float, half_length: float, depth: float) -> np.ndarray:
+        distance = (days - day_of_year + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2
+        return depth * np.exp(-(np.abs(distance / half_length) ** uniform(2, 4)))
+
+    year_end = lull(uniform(-5, -2), uniform(4, 9), uniform(0.2, 1.1) * (uniform() < 0.65))
+    return year_end + lull(uniform(0, YEAR_DAYS), uniform(6, 25), uniform(0.1, 0.8) * (uniform() < 0.45))
 
 
 def _rest(generator: np.random.Generator, calendars: Calendars, country: int, columns: np.ndarray) -> np.ndarray:

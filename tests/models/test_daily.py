@@ -1,5 +1,7 @@
 """The shipped daily checkpoint, on histories whose truth is known."""
 
+from pathlib import Path
+
 import holidays
 import numpy as np
 import pandas as pd
@@ -7,6 +9,7 @@ import pytest
 
 import forecastnet as fn
 from forecastnet.models.base import COMPONENTS
+from forecastnet.models.daily.model import Daily
 from tests.simulated import days, mape, notes, scaled, split, with_weather
 
 
@@ -112,6 +115,19 @@ def test_a_lockdown_does_not_return_next_spring(exclude):
     assert mape(ahead, fn.forecast(past, h=61, exclude=exclude)) < 1.8
 
 
+def test_one_odd_summer_moves_the_season_less_than_in_the_architecture_before():
+    history = days("2018-01-01", "2023-05-31", noise=0.02)
+    from_midsummer = (history["ds"] - pd.Timestamp("2022-07-15")).dt.days
+    odd = history.assign(y=history["y"] * (1 + 0.08 * np.exp(-0.5 * (from_midsummer / 45) ** 2)))
+
+    def moved(model):
+        plain, altered = (model.predict(table, h=92, components=True)["season"] for table in (history, odd))
+        return (altered - plain).mean()
+
+    before = fn.load(Path(__file__).parents[1] / "fixtures" / "format-2" / "daily-2.safetensors")
+    assert 0 < moved(fn.load("daily")) < 0.8 * moved(before)
+
+
 def test_outliers_gaps_and_a_level_break():
     history = days()
     past, ahead = split(scaled(history, history["ds"] >= "2023-05-10", 0.7), "2023-09-01")
@@ -127,6 +143,22 @@ def test_given_temperatures_improve_the_forecast_and_the_components_add_up():
     assert np.corrcoef(given["weather"], ahead["temperature"][:59])[0, 1] < -0.7
     np.testing.assert_allclose(given[list(COMPONENTS)].sum(axis=1), given["yhat"])
     assert given["correction"].abs().max() < 0.02 * given["yhat"].mean()
+
+
+@pytest.mark.parametrize("days_given", [0, 5])
+def test_unknown_weather_is_hedged_half_way_to_the_forecast_without_temperatures(days_given, monkeypatch):
+    past, ahead = split(with_weather(days()), "2023-03-01")
+    future = ahead[:days_given].drop(columns="y") if days_given else None
+    model = fn.load("daily")
+    hedged = model.predict(past, h=60, future=future)["yhat"].to_numpy()
+    blind = model.predict(past.drop(columns="temperature"), h=60)["yhat"].to_numpy()
+    monkeypatch.setattr(Daily, "weather_hedge", 0.0)
+    informed = model.predict(past, h=60, future=future)["yhat"].to_numpy()
+
+    share = (hedged - informed) / (blind - informed)
+    np.testing.assert_array_equal(share[: days_given + 1], 0)
+    np.testing.assert_allclose(share[days_given + 1], 0.075, atol=0.001)
+    np.testing.assert_allclose(share[-15:], 0.5, atol=0.002)
 
 
 def test_a_missing_future_temperature_is_named_and_falls_back_to_normal_weather():

@@ -7,6 +7,7 @@ import torch
 from scipy.stats import norm
 
 import forecastnet as fn
+from forecastnet.models.daily.model import Daily
 from forecastnet.models.normal_weather import NormalTemperature, equally_likely
 from tests.inference.planning import autoregression
 
@@ -48,7 +49,8 @@ def test_equally_likely_departures_have_about_the_swing_as_their_mean_size():
 
 
 @pytest.mark.parametrize("rule", ["MS", "D"], ids=["months", "days"])
-def test_a_few_cold_februaries_are_not_taken_for_the_climate(rule):
+def test_a_few_cold_februaries_are_not_taken_for_the_climate(rule, monkeypatch):
+    monkeypatch.setattr(Daily, "weather_hedge", 0.0)  # it goes half way back to the forecast that is the yardstick here
     temperature = NORMAL + 3.5 * autoregression(len(DAYS), 0.9, 0) - 4 * (DAYS.month == 2)
     days = pd.DataFrame({"y": heating(temperature), "temperature": temperature}, DAYS.rename("ds"))[PAST]
     history = days.resample(rule).agg({"y": "sum", "temperature": "mean"}).reset_index()

@@ -7,6 +7,7 @@ import pretrain
 import pytest
 from pretraining.events import Events
 from pretraining.recipes import DAILY, MONTHLY, RECIPES
+from pretraining.simulated_days import simulated_days
 from pretraining.sources import open_data
 
 import forecastnet as fn
@@ -97,3 +98,14 @@ def test_a_plain_window_may_be_cut_short_but_is_not_altered():
     assert not altered[rate == 0].any()
     assert altered[rate == 1].mean() > 0.3
     assert np.isnan(demand[rate == 0, 0]).mean() == pytest.approx(0.25, abs=0.07)
+
+
+def test_simulated_days_with_temperatures_often_have_a_lull_at_the_years_end():
+    generator, dips = np.random.default_rng(0), []
+    for _ in range(60):
+        series = simulated_days(generator, 19_000)
+        assert np.isfinite(series.temperature).all()
+        date = pd.to_datetime(series.start + np.arange(len(series.values)), unit="D").day_of_year
+        lull, around = np.isin(date, [362, 363]), np.isin(date, [*range(338, 348), *range(12, 22)])
+        dips.append(np.log(series.values[around]).mean() - np.log(series.values[lull]).mean())
+    assert 0.35 < np.mean(np.array(dips) > 0.05) < 0.8

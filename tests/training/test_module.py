@@ -33,7 +33,7 @@ TRAINABLE = [
     ("quickprop", {"epochs": 5, "runs": 2}, DAYS),
     ("monthly-1", SMALL, PANEL),
     ("monthly-2", SMALL, PANEL),
-    ("daily-2", SMALL, DAYS[-120:]),
+    ("daily-3", SMALL, DAYS[-120:]),
     ("hourly", SMALL, hours(18)),
 ]
 

@@ -72,7 +72,9 @@ def local_mean(values: Tensor, weights: Tensor, width: float) -> tuple[Tensor, T
     return sums / (support + _LOCAL_PRIOR), support.clamp(min=0)
 
 
-def decompose(values: Tensor, observed: Tensor, windows: Windows, calendar: type[SpecialDays]) -> DailyParts:
+def decompose(
+    values: Tensor, observed: Tensor, windows: Windows, calendar: type[SpecialDays], season_change: float
+) -> DailyParts:
     """Back-fit the parts in turn, lowering the weight of days that fit none of them."""
     length = CONTEXT + windows.horizon
     weeks = -(-length // 7)
@@ -87,7 +89,7 @@ def decompose(values: Tensor, observed: Tensor, windows: Windows, calendar: type
     weights, plausible, trend_and_season, weather = ordinary, observed, None, None
     for round_number in range(_ROUNDS):
         adjusted = values - week[:, :CONTEXT] - effects
-        trend_and_season = TrendAndSeasonRegression(adjusted, weights, trend_and_season).solve()
+        trend_and_season = TrendAndSeasonRegression(adjusted, weights, trend_and_season, season_change).solve()
         fitted = trend_and_season.trend() + trend_and_season.season()
         if round_number == _WEATHER_ROUND and windows.temperature is not None:
             weather = fit_weather(windows.temperature, adjusted - fitted, weights)
@@ -110,7 +112,7 @@ def decompose(values: Tensor, observed: Tensor, windows: Windows, calendar: type
         plausible = observed * outlier_weights(excess - effects, limit)
         weights = ordinary * plausible
     adjusted = values - week[:, :CONTEXT] - effects
-    regression = TrendAndSeasonRegression(adjusted, weights, trend_and_season)
+    regression = TrendAndSeasonRegression(adjusted, weights, trend_and_season, season_change)
     return DailyParts(
         adjusted=adjusted,
         irregular=excess - effects,

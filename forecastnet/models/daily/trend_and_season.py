@@ -29,7 +29,7 @@ _LEVEL_SPREAD = 10.0
 _GROWTH_SPREAD = 0.03  # per year
 _RAMP_SPREAD, _RAMP_SPREAD_PER_NOISE = 0.004, 0.08
 _HARMONIC_SPREADS = torch.tensor([4.0, 2.5, 0.8, 0.5, 0.35, 0.3, 0.25, 0.2, 0.17, 0.15, 0.13, 0.12])  # per noise
-_SEASON_CHANGE_SPREAD = 0.2  # per noise and year
+LOOSE_SEASON_CHANGE = 0.2  # per noise and year; that of `daily-1` and `daily-2`
 _HEAVY_TAIL = 0.7  # share of a coefficient's square in the earlier fit that is added to its prior variance
 
 _WEEKS_PER_INDEPENDENT_VALUE = 2.5
@@ -85,14 +85,15 @@ class TrendAndSeason:
 class TrendAndSeasonRegression:
     """The normal equations of one batch, to be solved under several priors."""
 
-    def __init__(self, values: Tensor, weights: Tensor, earlier: TrendAndSeason | None) -> None:
+    def __init__(self, values: Tensor, weights: Tensor, earlier: TrendAndSeason | None, season_change: float) -> None:
+        """`season_change` is the prior on how fast the season changes, per noise and year."""
         by_week = weights.unflatten(1, (WEEKS, 7))
         self.means = weighted_mean(values.unflatten(1, (WEEKS, 7)), by_week)[..., 0]
         days = by_week.sum(2)
         seen = days / (days + _HALF_SEEN_DAYS)
         recent = seen[:, 1:] * seen[:, :-1] * _NOISE_MEMORY ** torch.arange(WEEKS - 2, -1, -1)
         self.noise = robust_scale(self.means.diff(), recent, prior=_TYPICAL_NOISE, prior_weight=0.5)
-        self.earlier = earlier
+        self.earlier, self.season_change = earlier, season_change
         trust = 1.0 if earlier is None else earlier.trust
         precision = (seen * trust / (_WEEKS_PER_INDEPENDENT_VALUE * self.noise.square())).double()
         weighted = precision * self.means
@@ -109,7 +110,7 @@ class TrendAndSeasonRegression:
             torch.full_like(noise, _GROWTH_SPREAD),
             (trend_prior * (_RAMP_SPREAD + _RAMP_SPREAD_PER_NOISE * noise)).expand(-1, _RAMPS),
             season_prior * noise * _HARMONIC_SPREADS.repeat_interleave(2),
-            (season_prior * _SEASON_CHANGE_SPREAD * noise).expand(-1, 2 * _CHANGING_HARMONICS),
+            (season_prior * self.season_change * noise).expand(-1, 2 * _CHANGING_HARMONICS),
         ]
         variances = torch.cat(spreads, 1).square()
         if self.earlier is not None:

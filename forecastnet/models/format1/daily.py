@@ -8,7 +8,7 @@ from forecastnet.models.base_forecast import BaseForecast
 from forecastnet.models.daily.decomposition import decompose
 from forecastnet.models.daily.features import DailyFeatures
 from forecastnet.models.daily.special_days import SpecialDays
-from forecastnet.models.daily.trend_and_season import CONTEXT
+from forecastnet.models.daily.trend_and_season import CONTEXT, LOOSE_SEASON_CHANGE
 from forecastnet.models.format1.corrected import CorrectedModel, CorrectedOptions
 from forecastnet.models.format1.network import Inputs
 from forecastnet.models.scale import Scale
@@ -26,7 +26,8 @@ class Daily(CorrectedModel):
 
     def read(self, windows: Windows) -> tuple[BaseForecast, Inputs]:
         scale, values, observed = Scale.fit(windows.past_target, windows.past_observed, 7)
-        features = DailyFeatures(decompose(values, observed, windows, SpecialDays), observed, windows.horizon)
+        parts = decompose(values, observed, windows, SpecialDays, LOOSE_SEASON_CHANGE)
+        features = DailyFeatures(parts, observed, windows.horizon)
         step = torch.arange(1.0, windows.horizon + 1).expand(len(values), -1)
         timing = torch.stack([step / 20 - 1.5, 3 * torch.exp(-step / 8), 3 / step])
         return features.base_forecast(scale), Inputs(
