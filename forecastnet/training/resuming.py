@@ -47,8 +47,8 @@ class KeepProgress(Callback):
             same = False
         if not same:
             raise ForecastnetError(
-                f"Cannot resume from {self.path.parent}: it is damaged, or was made with other data, options or "
-                "seed, or by another version. Run the same command as before, or start over without --resume."
+                f"Cannot resume from {self.path}: it is damaged, or was made with other data, options or seed, or by "
+                "another version. Run the same command as before. To start over, delete it or train without --resume."
             )
         return self.path
 

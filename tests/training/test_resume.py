@@ -65,7 +65,7 @@ def test_another_run_may_not_resume(tmp_path, steps):
     other = fn.read(HISTORY)
     other.loc[30, "y"] *= 1.1
     for history, changes in ((other, {}), (HISTORY, {"seed": 1}), (HISTORY, {"steps": 41})):
-        with pytest.raises(fn.ForecastnetError, match="other data, options or seed"):
+        with pytest.raises(fn.ForecastnetError, match=r"\.ckpt: .* other data, options or seed"):
             fn.train(history, "monthly-1", resume=tmp_path, **TINY | changes)
 
 
