@@ -118,7 +118,7 @@ def test_a_lockdown_does_not_return_next_spring(exclude):
 def test_one_odd_summer_moves_the_season_less_than_in_the_architecture_before():
     history = days("2018-01-01", "2023-05-31", noise=0.02)
     from_midsummer = (history["ds"] - pd.Timestamp("2022-07-15")).dt.days
-    odd = history.assign(y=history["y"] * (1 + 0.08 * np.exp(-0.5 * (from_midsummer / 45) ** 2)))
+    odd = scaled(history, True, 1 + 0.08 * np.exp(-0.5 * (from_midsummer / 45) ** 2))
 
     def moved(model):
         plain, altered = (model.predict(table, h=92, components=True)["season"] for table in (history, odd))

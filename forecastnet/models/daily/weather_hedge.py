@@ -11,6 +11,7 @@ from torch import Tensor
 
 from forecastnet.data.windows import Windows
 from forecastnet.models.base import Prediction
+from forecastnet.models.repairs import run_lengths
 
 _WEATHER_MEMORY = 0.85  # per day; the last known temperature still says much about the first days after it
 _FORGOTTEN_DAYS = 200  # beyond them floats turn subnormal
@@ -20,10 +21,10 @@ def unknown_share(windows: Windows) -> Tensor:
     """[batch, step] 0 where the temperature is given and on the day after, then rising to 1. 0 without temperatures."""
     if windows.temperature is None:
         return torch.zeros(len(windows.origin), windows.horizon)
-    known, step = ~windows.temperature.isnan(), torch.arange(windows.horizon)
-    after_last_known = ((step + 1) * known[:, windows.context :]).cummax(1).values
-    fading = _WEATHER_MEMORY ** (step - after_last_known).clamp(0, _FORGOTTEN_DAYS)
-    return (1 - fading) * known.any(1, keepdim=True)
+    unknown = windows.temperature.isnan()
+    days_unknown = torch.from_numpy(run_lengths(unknown[:, windows.context :].numpy()))
+    fading = _WEATHER_MEMORY ** (days_unknown - 1).clamp(0, _FORGOTTEN_DAYS)
+    return (1 - fading) * ~unknown.all(1, keepdim=True)
 
 
 def hedged(informed: Prediction, blind: Prediction, share: Tensor) -> Prediction:
